@@ -1,0 +1,29 @@
+package controller
+
+import (
+	"time"
+
+	"nh3guard/logic"
+)
+
+// Snapshot is the controller's state at one moment: the body of GET /api/v1/state.
+// It is shared between readers, and none may change it.
+type Snapshot struct {
+	Vessel    string    `json:"vessel"`
+	Name      string    `json:"name"`
+	Rules     string    `json:"rules"`
+	Time      time.Time `json:"time"`
+	Started   time.Time `json:"started"`
+	Simulated bool      `json:"simulated"`
+	// Revision rises with every change other than a reading's or a countdown's.
+	Revision uint64 `json:"revision"`
+	logic.View
+}
+
+// Source gives displays the state.
+type Source interface {
+	// Latest returns the newest snapshot, never nil, and a channel that closes when
+	// there is a newer one: at once after a change, and otherwise four times a second
+	// while the event loop runs. A slow reader misses snapshots and delays nobody.
+	Latest() (*Snapshot, <-chan struct{})
+}
