@@ -1,0 +1,85 @@
+package simulator
+
+// Status is everything that is amiss in the simulated plant.
+// Its lists are in the vessel file's order, and never null.
+type Status struct {
+	Gas      []Gas    `json:"gas"`
+	Held     []Held   `json:"held"`
+	Failed   []string `json:"failed"`
+	Jammed   []string `json:"jammed"`
+	Refusing []string `json:"refusing"`
+	Swapped  []string `json:"swapped"`
+	Removed  []string `json:"removed"`
+	Cut      []string `json:"cut"`
+	Frozen   []string `json:"frozen"` // links whose heartbeat has stopped
+}
+
+// Gas is a space that is leaking, or has not yet cleared.
+type Gas struct {
+	Space         string  `json:"space"`
+	LeakKgPerHour float64 `json:"leak_kg_per_hour"` // now, which is less once it is being starved
+	PPM           float64 `json:"ppm"`              // the truth, not a reading
+}
+
+// Held is a pinned detector or input.
+type Held struct {
+	Tag   string  `json:"tag"`
+	Value float64 `json:"value"`
+}
+
+// Status returns what is amiss now.
+func (p *Plant) Status() Status {
+	p.lock()
+	defer p.mu.Unlock()
+	status := Status{
+		Gas: []Gas{}, Held: []Held{}, Failed: []string{}, Jammed: []string{}, Refusing: []string{},
+		Swapped: []string{}, Removed: []string{}, Cut: []string{}, Frozen: []string{},
+	}
+	note := func(list *[]string, name string, amiss bool) {
+		if amiss {
+			*list = append(*list, name)
+		}
+	}
+	for i, space := range p.vessel.Plant.Spaces {
+		if gas := (Gas{space.ID, p.model.Leak(i), p.model.PPM(i)}); gas.LeakKgPerHour > 0 || gas.PPM > 0 {
+			status.Gas = append(status.Gas, gas)
+		}
+	}
+	for _, s := range p.signals {
+		if s.held != nil {
+			status.Held = append(status.Held, Held{s.tag, *s.held})
+		}
+		note(&status.Failed, s.tag, s.failed)
+		note(&status.Removed, s.tag, s.removed)
+	}
+	for _, o := range p.outputs {
+		note(&status.Jammed, o.tag, o.jammed)
+		note(&status.Refusing, o.tag, o.refusing)
+		note(&status.Swapped, o.tag, o.drives != o)
+		note(&status.Removed, o.tag, o.removed)
+	}
+	for _, l := range p.links {
+		note(&status.Cut, l.name, l.cut)
+		note(&status.Frozen, l.name, l.frozen)
+	}
+	return status
+}
+
+// Restore ends every leak and fault, and clears the air at once. Outputs stay as they were written.
+func (p *Plant) Restore() {
+	now := p.lock()
+	defer p.mu.Unlock()
+	p.model.Clear()
+	for _, s := range p.signals {
+		s.held, s.failed, s.removed = nil, false, false
+	}
+	for _, o := range p.outputs {
+		o.jammed, o.refusing, o.removed, o.drives = false, false, false, o
+		p.model.Jam(o.index, false)
+		p.command(o, o.commanded, now)
+	}
+	for _, l := range p.links {
+		l.cut, l.frozen = false, false
+		l.relay.setCut(false)
+	}
+}
