@@ -1,0 +1,181 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"go.yaml.in/yaml/v3"
+
+	"nh3guard/internal/textfile"
+)
+
+var (
+	declaredEncoding = regexp.MustCompile(`(?im)^# *encoding: *([\w-]+)`)
+	notASCII         = regexp.MustCompile(`[^[:ascii:]]`)
+	yamlErrorLine    = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
+)
+
+// document turns a file's bytes into a YAML tree that is safe to walk.
+func document(data []byte) (*yaml.Node, *Problem) {
+	if len(data) > maxFileBytes {
+		return nil, &Problem{Cause: fmt.Sprintf("the file is over the limit of %d MiB", maxFileBytes>>20), Fix: "check that it is the right file"}
+	}
+	text, guessed, problem := decode(data)
+	if problem != nil {
+		return nil, problem
+	}
+	if problem := checkText(text); problem != nil {
+		return nil, problem
+	}
+	root, problem := onlyDocument(text)
+	if problem != nil {
+		return nil, problem
+	}
+	walk := measurer{asciiOnly: guessed, open: map[*yaml.Node]bool{}}
+	return root, walk.measure(root)
+}
+
+// decode returns the file's text. A legacy code page that the file does not name
+// is only guessed, which is good enough for comments and for nothing else.
+func decode(data []byte) (text string, guessed bool, problem *Problem) {
+	text, err := textfile.Decode(data, "")
+	if _, legacy := errors.AsType[*textfile.CodePageError](err); legacy {
+		codePage := "windows-1252"
+		declared := declaredEncoding.FindSubmatch(data[:min(len(data), 1024)])
+		if guessed = declared == nil; !guessed {
+			codePage = string(declared[1])
+		}
+		text, err = textfile.Decode(data, codePage)
+		if guessed {
+			text = notASCII.ReplaceAllString(text, "\uFFFD")
+		}
+	}
+	if legacy, ok := errors.AsType[*textfile.CodePageError](err); ok {
+		return "", false, codePageProblem(legacy.Line)
+	} else if err != nil {
+		cause, fix, _ := strings.Cut(err.Error(), "; ")
+		return "", false, &Problem{Cause: cause, Fix: fix}
+	}
+	return text, guessed, nil
+}
+
+func codePageProblem(line int) *Problem {
+	return &Problem{Line: line, Cause: "this text is not UTF-8, and nothing says which code page it is in",
+		Fix: `save the file as UTF-8, or begin it with a line such as "# encoding: windows-1252"`}
+}
+
+// checkText refuses what the YAML parser would take long over, or report without a line.
+func checkText(text string) *Problem {
+	line, marks := 1, 0
+	for _, r := range text {
+		switch {
+		case r == '\n':
+			line++
+		case strings.ContainsRune(",:-?[{", r):
+			marks++
+		case unicode.IsControl(r) && r != '\t':
+			return &Problem{Line: line, Cause: fmt.Sprintf("this line holds the control character %U", r), Fix: "type the line again"}
+		}
+	}
+	if marks > maxValues {
+		return tooManyValues(0)
+	}
+	return nil
+}
+
+func tooManyValues(line int) *Problem {
+	return &Problem{Line: line, Fix: "check that it is the right file, and that no alias repeats without need",
+		Cause: fmt.Sprintf("with any aliases written out, the file is over the limit of %d values or %d MiB", maxValues, maxFileBytes>>20)}
+}
+
+// onlyDocument parses the text. Empty documents, from a stray "---", do no harm.
+func onlyDocument(text string) (*yaml.Node, *Problem) {
+	var root *yaml.Node
+	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
+		var next yaml.Node
+		switch err := decoder.Decode(&next); {
+		case err == io.EOF && root == nil:
+			return nil, &Problem{Cause: "the file is empty", Fix: `"nh3guard init" writes one to start from`}
+		case err == io.EOF:
+			return root, nil
+		case err != nil:
+			return nil, syntaxProblem(text, err)
+		case len(next.Content) == 0 || isNull(next.Content[0]):
+		case root != nil:
+			return nil, &Problem{Line: next.Line, Cause: "a second YAML document begins here", Fix: `keep one vessel to a file, and remove the "---"`}
+		default:
+			root = next.Content[0]
+		}
+	}
+}
+
+func syntaxProblem(text string, err error) *Problem {
+	problem := &Problem{Line: 1, Cause: "this is not valid YAML",
+		Fix: "check the indentation and brackets here and just below, and quote text that holds any of : , # [ ] { }"}
+	parts := yamlErrorLine.FindStringSubmatch(err.Error())
+	if parts == nil {
+		return problem
+	}
+	if name, ok := strings.CutPrefix(parts[2], "unknown anchor '"); ok {
+		// The parser's words would repeat the text, which may be a password.
+		before, _, _ := strings.Cut(text, "*"+strings.TrimSuffix(name, "' referenced"))
+		return &Problem{Line: strings.Count(before, "\n") + 1, Cause: "an alias (*) names no anchor (&) above it", Fix: "correct the name, or quote text that begins with *"}
+	}
+	problem.Cause += ": " + parts[2]
+	if line, err := strconv.Atoi(parts[1]); err == nil {
+		problem.Line = line
+	}
+	number := 0
+	for line := range strings.Lines(text) {
+		content := strings.TrimLeftFunc(line, unicode.IsSpace)
+		if number++; number >= problem.Line && content != "" && strings.Trim(line[:len(line)-len(content)], " ") != "" {
+			return &Problem{Line: number, Cause: "this line is indented with a tab or a special space", Fix: "indent with plain spaces"}
+		}
+	}
+	return problem
+}
+
+// measurer walks a tree with its aliases written out, and stops at the first limit passed.
+type measurer struct {
+	values, bytes int
+	asciiOnly     bool
+	open          map[*yaml.Node]bool // the aliases being followed
+}
+
+func (m *measurer) measure(node *yaml.Node) *Problem {
+	m.values++
+	m.bytes += len(node.Value)
+	switch {
+	case m.values > maxValues || m.bytes > maxFileBytes:
+		return tooManyValues(node.Line)
+	case m.asciiOnly && notASCII.MatchString(node.Value):
+		return codePageProblem(node.Line)
+	case m.open[node]:
+		return &Problem{Line: node.Line, Cause: "this alias is inside its own anchor", Fix: "write the value out"}
+	case node.Kind == yaml.AliasNode:
+		m.open[node] = true
+		defer delete(m.open, node)
+		return m.measure(node.Alias)
+	}
+	for _, child := range node.Content {
+		if problem := m.measure(child); problem != nil {
+			return problem
+		}
+	}
+	return nil
+}
+
+func isNull(node *yaml.Node) bool { return node.Kind == yaml.ScalarNode && node.ShortTag() == "!!null" }
+
+// resolve follows an alias.
+func resolve(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}

@@ -1,0 +1,45 @@
+package config
+
+import "nh3guard/logic"
+
+// Size limits, all far above a real vessel's needs.
+const (
+	maxFileBytes = 8 << 20   // with its aliases written out, too
+	maxValues    = 1_000_000 // likewise
+	maxLinks     = 64
+	maxSpaces    = 10_000
+	maxPoints    = 50_000 // detectors, inputs and outputs together
+
+	maxIDLength   = 64 // ids and tags
+	maxTextLength = 500
+)
+
+// sectionKeys lists the keys that each part of the file may hold.
+var sectionKeys = map[string][]string{
+	"file":   {"version", "vessel", "rules", "timing", "links", "spaces", "guidance", "mqtt", "panel", "bridge", "storage"},
+	"vessel": {"id", "name", "length_m"},
+	"timing": {"poll", "clear_after", "silence_for", "escalate_after"},
+	"link": {"endpoint", "security", "timeout", "heartbeat", "watchdog", "server_fingerprint",
+		"username", "password_file", "password_env"},
+
+	"space": {"id", "name", "kind", "serves", "alarm_ppm", "shutdown_ppm", "de_energise_ppm", "on_blind", "guidance",
+		"floor_area_m2", "volume_m3", "largest_charge_kg", "branch_charge_kg", "release_sources",
+		"ventilation", "hood", "deluge", "detectors", "inputs", "outputs"},
+	"ventilation": {"normal_m3_h", "evacuation_m3_h", "outlet_distance_m", "outlet_height_m"},
+	"hood":        {"volume_m3", "flow_m3_h"},
+	"deluge":      {"flow_l_min", "tank_l", "drainage_l_min"},
+	"guidance":    names(logic.AlarmKinds()),
+
+	"detector": {"tag", "name", "node", "link", "range_ppm", "signal", "raw_range", "fault_below_ma", "fault_above_ma",
+		"levels", "exhaust_duct", "position", "above", "calibrated", "calibration_interval"},
+	"input": {"tag", "name", "node", "link", "kind", "low", "high", "unit", "delay", "invert"},
+	"output": {"tag", "name", "node", "link", "kind", "line", "invert", "after", "also_from",
+		"feedback", "within", "standby_for"},
+
+	"mqtt":    {"broker", "username", "password_file", "password_env", "ca_file", "tls", "listen", "reader"},
+	"reader":  {"username", "password_file", "password_env"},
+	"tls":     {"cert_file", "key_file"},
+	"panel":   {"tls", "open_viewing", "hosts"},
+	"bridge":  {"tcp_listen", "udp_send", "udp_listen", "source"},
+	"storage": {"keep_events", "max_log_mib", "max_history_mib"},
+}

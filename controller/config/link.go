@@ -1,0 +1,103 @@
+package config
+
+import (
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"nh3guard/logic"
+)
+
+func (r *reader) readLinks(file *section) {
+	const fix = "name each PLC, as in links: {plc: {endpoint: opc.tcp://192.0.2.10:4840, security: none}}"
+	file.require("links", fix)
+	node := file.value("links")
+	switch {
+	case node == nil:
+		return
+	case node.Kind != yaml.MappingNode || len(node.Content) == 0:
+		file.fail("links", "links holds no named link", fix)
+		return
+	case len(node.Content)/2 > maxLinks:
+		file.fail("links", fmt.Sprintf("there are more links than the limit of %d", maxLinks), "use one for each PLC")
+		return
+	}
+	firstLine := map[string]int{}
+	for i := 0; i < len(node.Content); i += 2 {
+		key := resolve(node.Content[i])
+		name, label := key.Value, "link "+key.Value
+		if !idPattern.MatchString(name) {
+			label = "link"
+			file.failAt(key.Line, fmt.Sprintf("%.64q cannot name a link", name), idFix)
+		} else if line, taken := firstLine[strings.ToLower(name)]; taken {
+			file.clash(key.Line, line, "another link is named "+name, "rename one")
+		}
+		firstLine[strings.ToLower(name)] = key.Line
+		r.readLink(name, r.open("link", label, key.Line, resolve(node.Content[i+1])))
+	}
+}
+
+func (r *reader) readLink(name string, s *section) {
+	link := Link{Name: name, Timeout: s.duration("timeout", time.Second, 100*time.Millisecond, 5*time.Second)}
+	if link.Timeout <= r.vessel.Poll {
+		s.fail("timeout", fmt.Sprintf("timeout (%s) must be longer than poll (%s)", formatDuration(link.Timeout), formatDuration(r.vessel.Poll)),
+			"lengthen it, or poll more often")
+	}
+	s.require("endpoint", "add the PLC's address, such as opc.tcp://192.0.2.10:4840")
+	if endpoint := s.url("endpoint", "opc.tcp://192.0.2.10:4840", map[string]string{"opc.tcp": "4840"}); endpoint != nil {
+		link.Endpoint = endpoint.String()
+	}
+
+	s.require("security", `write "security: Basic256Sha256", or "security: none" for a link that is neither signed nor encrypted`)
+	link.Security = oneOf(s, "security", SecurityNone, SecurityBasic256Sha256)
+	if link.Security == SecurityNone {
+		s.forbid("needs a secure link", `write "security: Basic256Sha256", or remove it`, "server_fingerprint", "username")
+	}
+	link.ServerFingerprint = s.fingerprint("server_fingerprint")
+	link.Login = s.login()
+
+	index := len(r.vessel.Links)
+	r.vessel.Links = append(r.vessel.Links, link)
+	r.vessel.Links[index].Heartbeat = s.node("heartbeat", index, shared)
+	r.vessel.Links[index].Watchdog = s.node("watchdog", index, written)
+	r.plant.Links = append(r.plant.Links, logic.Link{Name: name, Timeout: link.Timeout, Heartbeat: s.has("heartbeat")})
+}
+
+var fingerprintNoise = strings.NewReplacer("sha256", "", "sha-256", "", ":", "", " ", "", "-", "")
+
+func (s *section) fingerprint(key string) string {
+	text, ok := s.word(key)
+	digits := fingerprintNoise.Replace(strings.ToLower(text))
+	if sum, err := hex.DecodeString(digits); ok && (err != nil || len(sum) != 32) {
+		s.fail(key, key+" is not a SHA-256 fingerprint", `copy all 64 hex digits that "nh3guard probe" prints`)
+	}
+	return digits
+}
+
+// link returns the index of a point's link, or -1.
+func (s *section) link() int {
+	links := s.vessel.Links
+	name, named := s.word("link")
+	index := slices.IndexFunc(links, func(l Link) bool { return strings.EqualFold(l.Name, name) })
+	switch {
+	case named && index >= 0:
+		return index
+	case !named && len(links) == 1:
+		return 0
+	case len(links) == 0:
+		return -1
+	}
+	choices := make([]string, len(links))
+	for i, link := range links {
+		choices[i] = link.Name
+	}
+	if named {
+		s.fail("link", fmt.Sprintf("there is no link %.64q", name), suggest(name, choices))
+	}
+	s.require("link", "with several links, each point names its own: "+either(choices))
+	return -1
+}

@@ -1,0 +1,195 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+
+	"nh3guard/internal/textfile"
+)
+
+func hasControl(text string) bool {
+	return strings.ContainsFunc(text, func(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) })
+}
+
+// clean returns a node's text, which must be one line of a sensible length.
+func (s *section) clean(key string, node *yaml.Node) string {
+	text := strings.TrimSpace(node.Value)
+	switch {
+	case node.Kind != yaml.ScalarNode:
+		s.fail(key, key+" must be a single value", "remove the list or keys under it, or quote text that begins with [ or {")
+	case hasControl(text):
+		s.fail(key, key+" holds a line break or a control character", "write it as one line of plain text")
+	case utf8.RuneCountInString(text) > maxTextLength:
+		s.fail(key, fmt.Sprintf("%s is over the limit of %d characters", key, maxTextLength), "shorten it")
+	default:
+		return text
+	}
+	return ""
+}
+
+// text reads words meant for people, which may be empty.
+func (s *section) text(key string) string {
+	if node := s.value(key); node != nil {
+		return s.clean(key, node)
+	}
+	return ""
+}
+
+// word reads a value that may be left out, but not left empty.
+func (s *section) word(key string) (string, bool) {
+	text := s.text(key)
+	if text == "" && s.has(key) {
+		s.fail(key, key+" has no value", "give it one")
+	}
+	return text, text != ""
+}
+
+// words reads a list of values. One alone needs no brackets.
+func (s *section) words(key string) []string {
+	node := s.value(key)
+	if node == nil {
+		return nil
+	}
+	items := node.Content
+	if node.Kind != yaml.SequenceNode {
+		items = []*yaml.Node{node}
+	}
+	var words []string
+	for _, item := range items {
+		word := s.clean(key, resolve(item))
+		if word == "" {
+			s.fail(key, key+" has an empty item", "fill it in or remove it")
+			return nil
+		}
+		words = append(words, word)
+	}
+	return words
+}
+
+// oneOf reads a fixed word in any letter case. It is empty when left out or wrong.
+func oneOf[Word ~string](s *section, key string, choices ...Word) Word {
+	text, ok := s.word(key)
+	if !ok {
+		return ""
+	}
+	return match(s, key, text, choices)
+}
+
+func match[Word ~string](s *section, key, text string, choices []Word) Word {
+	if slices.Contains(choices, Word(text)) {
+		return Word(text)
+	}
+	for _, choice := range choices {
+		if fold(string(choice)) == fold(text) {
+			return choice
+		}
+	}
+	s.fail(key, fmt.Sprintf("%s cannot be %.64q", key, text), suggest(text, names(choices)))
+	return ""
+}
+
+// requireOneOf is oneOf for a key that must be given.
+func requireOneOf[Word ~string](s *section, key string, choices ...Word) Word {
+	if !s.has(key) {
+		s.require(key, "add one of "+either(names(choices)))
+	}
+	return oneOf(s, key, choices...)
+}
+
+func (s *section) flag(key string) bool {
+	text, ok := s.word(key)
+	switch strings.ToLower(text) {
+	case "true", "yes", "on":
+		return true
+	case "false", "no", "off":
+	default:
+		if ok {
+			s.fail(key, fmt.Sprintf("%s cannot be %.64q", key, text), "use true or false")
+		}
+	}
+	return false
+}
+
+var idPattern = regexp.MustCompile(fmt.Sprintf(`^[A-Za-z0-9_][A-Za-z0-9_-]{0,%d}$`, maxIDLength-1))
+
+const idFix = "use at most 64 of A-Z, a-z, 0-9, - and _, as in fish-hold"
+
+// id reads the section's id, which goes into topics, URLs and file names.
+func (s *section) id() string {
+	s.require("id", "add one, such as id: fish-hold")
+	id, ok := s.word("id")
+	if ok && !idPattern.MatchString(id) {
+		s.fail("id", fmt.Sprintf("id %.64q is not safe in a topic or a URL", id), idFix+"; name may hold any text")
+	}
+	return id
+}
+
+// parseNumber takes a point as YAML does, except in the likes of 1.800,
+// where the last zero is of use only to someone who means thousands.
+func (s *section) parseNumber(key, text string) (float64, bool) {
+	var mark textfile.Decimal
+	if strings.Contains(text, ".") && !strings.HasSuffix(text, "0") {
+		mark = textfile.Point
+	}
+	value, err := textfile.Number(text, mark)
+	if _, ambiguous := errors.AsType[*textfile.AmbiguousError](err); ambiguous {
+		s.fail(key, key+" "+err.Error(), "write the one that you mean")
+	} else if err != nil {
+		s.fail(key, key+" "+err.Error(), "write figures without a unit, such as 250 or 2.5")
+	}
+	return value, err == nil
+}
+
+// number reads a number between two limits. It is nil when left out or wrong.
+func (s *section) number(key string, least, most float64) *float64 {
+	text, ok := s.word(key)
+	if !ok {
+		return nil
+	}
+	value, ok := s.parseNumber(key, text)
+	if !ok {
+		return nil
+	}
+	if value < least || value > most {
+		s.fail(key, fmt.Sprintf("%s cannot be %.64s", key, text), fmt.Sprintf("use %s to %s", textfile.FormatNumber(least), textfile.FormatNumber(most)))
+		return nil
+	}
+	return &value
+}
+
+func (s *section) numberOr(key string, fallback, least, most float64) float64 {
+	if value := s.number(key, least, most); value != nil {
+		return *value
+	}
+	return fallback
+}
+
+func (s *section) date(key string) time.Time {
+	text, ok := s.word(key)
+	if !ok {
+		return time.Time{}
+	}
+	date, err := textfile.Time(text, "")
+	if err != nil {
+		s.fail(key, key+" "+err.Error(), "write year-month-day, such as 2026-03-31")
+	}
+	return date
+}
+
+// path reads a file's name, which is relative to the vessel file.
+func (s *section) path(key string) string {
+	path, ok := s.word(key)
+	if !ok || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(s.dir, path)
+}

@@ -1,0 +1,122 @@
+// Package textfile reads files as people and spreadsheets really save them, and
+// writes CSV that a spreadsheet will not run. Where a file could mean two things,
+// it says so and does not guess.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Read returns a file's bytes, and reads no more than it needs to refuse one over the limit.
+func Read(path string, limitBytes int) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, int64(limitBytes)+1))
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	if len(data) > limitBytes {
+		return nil, fmt.Errorf("%s: the file is over the limit of %d MiB; check that it is the right file", path, limitBytes>>20)
+	}
+	return data, nil
+}
+
+func unreadable(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w; check the file's name and permissions", path, err)
+}
+
+// CodePageError means that a file is in a legacy code page, and nothing says which.
+type CodePageError struct {
+	Line int // the first that is not UTF-8
+}
+
+func (e *CodePageError) Error() string {
+	return fmt.Sprintf("line %d is not UTF-8, and nothing says which code page it is in; save the file as UTF-8, "+
+		"or give --encoding (windows-1252 for western Europe, windows-1251 for Cyrillic)", e.Line)
+}
+
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// Decode returns the text of a file, with every line ending in "\n". A byte-order mark
+// or the pattern of UTF-16 decides the encoding; failing those the code page named, or else UTF-8.
+func Decode(data []byte, codePage string) (string, error) {
+	chosen, unitBytes := markedEncoding(data)
+	if len(data)%unitBytes != 0 {
+		return "", errors.New("the file ends in the middle of a character, so it may be cut short; copy or save it again")
+	}
+	if chosen == nil && codePage != "" && !bytes.HasPrefix(data, []byte("\uFEFF")) {
+		if chosen = namedEncoding(codePage); chosen == nil {
+			return "", fmt.Errorf("%.40q is not a known encoding; use a name such as windows-1252, windows-1251, cp850 or utf-8", codePage)
+		}
+	}
+	if chosen != nil && chosen != unicode.UTF8 {
+		var err error
+		if data, err = chosen.NewDecoder().Bytes(data); err != nil {
+			return "", fmt.Errorf("the text cannot be decoded (%w); save the file as UTF-8", err)
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return "", errors.New("the file holds NUL bytes, so it is damaged or is not text; save it again as UTF-8 text")
+	}
+	// Old DOS programs end a file with Ctrl-Z.
+	text := strings.TrimSuffix(strings.TrimLeft(lineEnds.Replace(string(data)), "\uFEFF"), "\x1a")
+	number := 0
+	for line := range strings.Lines(text) {
+		if number++; !utf8.ValidString(line) {
+			return "", &CodePageError{Line: number}
+		}
+	}
+	return text, nil
+}
+
+// markedEncoding recognises UTF-16 and UTF-32, and gives the size of their units.
+func markedEncoding(data []byte) (chosen encoding.Encoding, unitBytes int) {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	// Without a mark, UTF-16 still shows in the zero half of each ASCII character.
+	head := data[:min(len(data), 4096)]
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	zeroHalf := func(half int) bool { return zeros[half] > len(head)/8 && zeros[1-half] <= zeros[half]/8 }
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), 4
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), 4
+	case starts("\xff\xfe"), zeroHalf(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), 2
+	case starts("\xfe\xff"), zeroHalf(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), 2
+	}
+	return nil, 1
+}
+
+func namedEncoding(name string) encoding.Encoding {
+	if found, err := htmlindex.Get(name); err == nil && found != encoding.Replacement {
+		return found
+	}
+	found, _ := ianaindex.IANA.Encoding(name) // adds the DOS code pages; nil when unknown
+	return found
+}

@@ -1,0 +1,71 @@
+package textfile
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Decimal is the mark that a file puts before a fraction. The zero value means not known.
+type Decimal byte
+
+// The decimal marks.
+const (
+	Point Decimal = '.'
+	Comma Decimal = ','
+)
+
+// AmbiguousError means that a number or a date can be read in two ways.
+type AmbiguousError struct {
+	Text, Either, Or string
+}
+
+func (e *AmbiguousError) Error() string {
+	return fmt.Sprintf("%q could mean %s or %s", e.Text, e.Either, e.Or)
+}
+
+var (
+	numberVariants = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "\u2019", " ", "_", " ")
+	plainNumber    = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
+	// A number's whole part is plain digits, or thousands set apart in any one way.
+	numberWith = map[Decimal]*regexp.Regexp{
+		Point: regexp.MustCompile(`^[+-]?(\d*|[1-9]\d{0,2}((,\d{3})+|( \d{3})+))(\.\d*)?([eE][+-]?\d+)?$`),
+		Comma: regexp.MustCompile(`^[+-]?(\d*|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+))(,\d*)?([eE][+-]?\d+)?$`),
+	}
+	toPlain = map[Decimal]*strings.Replacer{
+		Point: strings.NewReplacer(",", "", " ", ""),
+		Comma: strings.NewReplacer(".", "", " ", "", ",", "."),
+	}
+)
+
+// Number reads a finite number with either decimal mark and any thousands separator.
+// The mark is needed only for the likes of "1,250", which is an [AmbiguousError] without it.
+func Number(text string, mark Decimal) (float64, error) {
+	if whole, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return float64(whole), nil
+	}
+	withPoint, pointFits := numberAs(text, Point)
+	withComma, commaFits := numberAs(text, Comma)
+	switch {
+	case !pointFits && !commaFits:
+		return 0, fmt.Errorf("%.40q is not a number", text)
+	case !pointFits, commaFits && mark == Comma:
+		return withComma, nil
+	case !commaFits, mark == Point, withPoint == withComma:
+		return withPoint, nil
+	}
+	return 0, &AmbiguousError{text, FormatNumber(withPoint), FormatNumber(withComma)}
+}
+
+func numberAs(text string, mark Decimal) (float64, bool) {
+	text = numberVariants.Replace(strings.TrimSpace(text))
+	if !numberWith[mark].MatchString(text) {
+		return 0, false
+	}
+	value, err := strconv.ParseFloat(toPlain[mark].Replace(text), 64)
+	return value, err == nil
+}
+
+// FormatNumber writes a number in full, with a decimal point and no exponent.
+func FormatNumber(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
