@@ -1,0 +1,81 @@
+// Package actuators writes demands to a link's outputs, reads them back with their
+// feedback, rewrites those that differ, and toggles the watchdog.
+package actuators
+
+import (
+	"sync"
+	"time"
+
+	"nh3guard/controller/config"
+	"nh3guard/logic"
+)
+
+// Bank holds the demands on one link's outputs. It outlives the link's sessions.
+type Bank struct {
+	vessel *config.Vessel
+	link   int
+	due    signal // there may be something to write
+
+	mu      sync.Mutex // never held across a call or a report
+	outputs []output
+	// urgent is open from a change of demand until the PLC next answers a write; else nil.
+	urgent chan struct{}
+}
+
+// NewBank returns the outputs of the link at that index, all with the demand [logic.Leave].
+func NewBank(v *config.Vessel, link int) *Bank {
+	b := &Bank{vessel: v, link: link, due: newSignal()}
+	for i, wiring := range v.Outputs {
+		if wiring.Link == link {
+			b.outputs = append(b.outputs, output{index: i, invert: wiring.Invert})
+		}
+	}
+	return b
+}
+
+// Demand takes the demands on all the plant's outputs. It neither waits nor keeps the slice.
+func (b *Bank) Demand(demands []logic.Demand) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for i := range b.outputs {
+		if o := &b.outputs[i]; o.set(demands[o.index]) {
+			b.due.raise()
+			if b.urgent == nil {
+				b.urgent = make(chan struct{})
+			}
+		}
+	}
+}
+
+// GiveWay lets the write of a changed demand go first, waiting no longer than patience.
+// A PLC serves requests in turn, so a large read sent just before it would delay a trip.
+func (b *Bank) GiveWay(patience time.Duration) {
+	b.mu.Lock()
+	urgent := b.urgent
+	b.mu.Unlock()
+	if urgent != nil {
+		select {
+		case <-urgent:
+		case <-time.After(patience):
+		}
+	}
+}
+
+// locked runs f with the lock held, and releases it even if f panics.
+func (b *Bank) locked(f func()) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	f()
+}
+
+// signal wakes one goroutine. Raising it twice is the same as once.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}

@@ -1,0 +1,204 @@
+package actuators
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/gopcua/opcua/ua"
+
+	"nh3guard/internal/opclink"
+	"nh3guard/logic"
+	"nh3guard/sensors"
+)
+
+// Driver works a [Bank] during one session. Its two loops run side by side,
+// so that no write waits for a read.
+type Driver struct {
+	bank    *Bank
+	session *opclink.Session
+	nodes   []opclink.Node // the bank's outputs, then the feedback of those that have it
+	written signal         // a changed demand was written
+
+	// These belong to the write loop.
+	writes  []opclink.Write
+	writing []*output // parallel to writes
+
+	// These belong to the read-back loop.
+	reader  *opclink.Reader
+	news    logic.Report // its Outputs run parallel to the bank's
+	report  func(*logic.Report)
+	askedAt time.Time // when data types were last asked for
+}
+
+// Attach reads the outputs back and reports them. Only through its result can anything be written,
+// so the logic always sees an output as it was found, and sets its demand, first.
+func (b *Bank) Attach(s *opclink.Session, report func(*logic.Report)) (*Driver, error) {
+	d := &Driver{bank: b, session: s, written: newSignal(), report: report, news: logic.Report{Link: b.link}}
+	var feedback []opclink.Node
+	b.locked(func() {
+		for i := range b.outputs {
+			o := &b.outputs[i]
+			o.typ, o.refused = 0, "" // the PLC may have a new program
+			d.news.Outputs = append(d.news.Outputs, logic.ReadBack{Index: o.index})
+		}
+	})
+	for _, back := range d.news.Outputs {
+		wiring := b.vessel.Outputs[back.Index]
+		d.nodes = append(d.nodes, s.Resolve(wiring.Node))
+		if wiring.Feedback != "" {
+			feedback = append(feedback, s.Resolve(wiring.Feedback))
+		}
+	}
+	d.nodes = append(d.nodes, feedback...)
+	d.reader = s.NewReader(d.nodes, ua.AttributeIDValue)
+	if err := d.readBack(); err != nil {
+		return nil, err
+	}
+	b.locked(func() {
+		for i := range b.outputs {
+			b.outputs[i].connected(d.news.Outputs[i].Acting)
+		}
+	})
+	b.due.raise()
+	return d, nil
+}
+
+// Write writes whatever is due, as soon as it is, until ctx ends or the link fails.
+func (d *Driver) Write(ctx context.Context) error {
+	for {
+		select {
+		case <-ctx.Done():
+		case <-d.bank.due:
+		}
+		if ctx.Err() != nil {
+			return nil
+		}
+		if err := d.writeDue(); err != nil {
+			return err
+		}
+	}
+}
+
+func (d *Driver) writeDue() error {
+	b, changed := d.bank, false
+	d.writes, d.writing = d.writes[:0], d.writing[:0]
+	b.locked(func() {
+		for i := range b.outputs {
+			o := &b.outputs[i]
+			changed = changed || o.changed
+			if on, due := o.beginWrite(); due {
+				d.writes = append(d.writes, opclink.Write{Node: d.nodes[i], Type: o.typ, On: on})
+				d.writing = append(d.writing, o)
+			}
+		}
+	})
+	err := d.session.Write(d.writes)
+	now := time.Now()
+	b.locked(func() {
+		for i, o := range d.writing {
+			if err != nil {
+				o.abandonWrite()
+			} else {
+				o.endWrite(d.writes[i].Result, now)
+			}
+		}
+		if b.urgent != nil {
+			close(b.urgent)
+			b.urgent = nil
+		}
+	})
+	if changed { // not after a rewrite, or an output that never follows would spin both loops
+		d.written.raise()
+	}
+	return err
+}
+
+// ReadBack reads and reports the outputs at each tick, and straight after a changed demand
+// is written, until ctx ends or the link fails.
+func (d *Driver) ReadBack(ctx context.Context, ticks <-chan time.Time) error {
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticks:
+		case <-d.written:
+		}
+		if err := d.readBack(); err != nil {
+			return err
+		}
+	}
+}
+
+func (d *Driver) readBack() error {
+	b := d.bank
+	if len(d.nodes) == 0 {
+		return nil
+	}
+	b.locked(func() {
+		for i := range b.outputs {
+			b.outputs[i].beginRead()
+		}
+	})
+	values, err := d.reader.All()
+	if err != nil {
+		return err
+	}
+	if err := d.learnTypes(values[:len(b.outputs)]); err != nil {
+		return err
+	}
+	d.convert(values)
+	now := time.Now()
+	b.locked(func() {
+		for i := range b.outputs {
+			o, back := &b.outputs[i], &d.news.Outputs[i]
+			if o.endRead(back.Acting, now) {
+				back.Refused = o.refused
+			}
+			if o.differs {
+				b.due.raise()
+			}
+		}
+	})
+	d.report(&d.news)
+	return nil
+}
+
+func (d *Driver) convert(values []opclink.Value) {
+	feedback := values[len(d.news.Outputs):]
+	for i := range d.news.Outputs {
+		back := &d.news.Outputs[i]
+		wiring := &d.bank.vessel.Outputs[back.Index]
+		back.Acting = sensors.Contact(values[i])
+		if wiring.Invert && back.Acting.Quality != logic.Bad {
+			back.Acting.Value = 1 - back.Acting.Value
+		}
+		if wiring.Feedback != "" {
+			back.Feedback, feedback = sensors.Contact(feedback[0]), feedback[1:]
+		}
+	}
+}
+
+// learnTypes takes each output's type from its value or, failing that, from its DataType attribute.
+func (d *Driver) learnTypes(values []opclink.Value) error {
+	var declared []opclink.Value
+	untyped := func(v opclink.Value) bool { return v.Type() == 0 }
+	if time.Since(d.askedAt) >= retryPause && slices.ContainsFunc(values, untyped) {
+		var err error
+		if declared, err = d.session.Read(d.nodes[:len(values)], ua.AttributeIDDataType); err != nil {
+			return err
+		}
+		d.askedAt = time.Now()
+	}
+	d.bank.locked(func() {
+		for i, value := range values {
+			o := &d.bank.outputs[i]
+			if declared != nil {
+				o.typ = cmp.Or(declared[i].Declared(), o.typ)
+			}
+			o.typ = cmp.Or(value.Type(), o.typ)
+		}
+	})
+	return nil
+}

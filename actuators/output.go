@@ -1,0 +1,90 @@
+package actuators
+
+import (
+	"time"
+
+	"nh3guard/internal/opclink"
+	"nh3guard/logic"
+)
+
+// retryPause spaces the writes to an output that refuses them or cannot be read back.
+const retryPause = 500 * time.Millisecond
+
+// output decides when one output is written. A changed demand is always written;
+// a read-back can only add writes.
+type output struct {
+	index  int // in the plant
+	invert bool
+	typ    opclink.Type
+
+	demand  logic.Demand
+	changed bool // the PLC has not yet answered a write of this demand
+	differs bool // the latest read-back calls for another write
+	writing bool
+	// disturbed is set by anything that makes the read-back in flight out of date.
+	disturbed bool
+
+	refused   string
+	writtenAt time.Time
+}
+
+// set takes a demand, and reports whether it is a new one to write.
+func (o *output) set(demand logic.Demand) bool {
+	if demand == o.demand {
+		return false
+	}
+	o.demand, o.changed, o.differs, o.disturbed = demand, demand != logic.Leave, false, true
+	return o.changed
+}
+
+// connected decides the first write of a session, from the read-back that began it.
+func (o *output) connected(acting logic.Reading) {
+	switch {
+	case o.demand == logic.Leave:
+	case acting.Quality == logic.Good:
+		o.changed = !o.agrees(acting)
+	case o.demand == logic.Act:
+		o.changed = true
+	}
+	o.differs = false
+}
+
+func (o *output) agrees(acting logic.Reading) bool {
+	return acting.Quality == logic.Good && (acting.Value != 0) == (o.demand == logic.Act)
+}
+
+// beginWrite reports whether a write is due, and if so its value.
+func (o *output) beginWrite() (on, due bool) {
+	if !o.changed && !o.differs {
+		return false, false
+	}
+	o.changed, o.differs, o.writing, o.disturbed = false, false, true, true
+	return (o.demand == logic.Act) != o.invert, true
+}
+
+func (o *output) endWrite(result opclink.Status, now time.Time) {
+	o.writing, o.writtenAt, o.refused = false, now, ""
+	if !result.Good() {
+		o.refused = result.Explain()
+	}
+}
+
+// abandonWrite leaves a write that got no answer for the next session.
+func (o *output) abandonWrite() { o.writing, o.changed = false, o.demand != logic.Leave }
+
+func (o *output) beginRead() { o.disturbed = o.changed || o.writing }
+
+// endRead compares a read-back with the demand, and reports whether it was recent enough to.
+func (o *output) endRead(acting logic.Reading, now time.Time) bool {
+	switch {
+	case o.disturbed:
+		return false
+	case o.demand == logic.Leave || o.agrees(acting):
+		o.differs, o.refused = false, ""
+	case acting.Quality == logic.Good && o.refused == "":
+		o.differs = true
+	case o.demand == logic.Act || o.refused != "":
+		o.differs = now.Sub(o.writtenAt) >= retryPause
+	}
+	return true
+}
