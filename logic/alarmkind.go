@@ -42,31 +42,88 @@ const (
 )
 
 type alarmTraits struct {
+	headline string
 	priority Priority
 	action   string // what the crew should do, unless the vessel file says otherwise
 	// A standing alarm is a reminder. It starts acknowledged, so it wakes nobody.
-	standing bool
+	standing      bool
+	soundsLocally bool
+	ownFault      bool // it is about the controller, and arrives as a [Fault]
 }
 
 var alarmKinds = map[AlarmKind]alarmTraits{
-	GasAlarm:        {PriorityAlarm, "Leave the space, shut the door and call the duty engineer.", false},
-	GasShutdown:     {PriorityEmergency, "Keep out and count heads. Enter only with breathing apparatus and a gas suit.", false},
-	GasDeEnergise:   {PriorityEmergency, "Risk of explosion. Keep everyone away; no flames, sparks or switching nearby.", false},
-	DetectorFault:   {PriorityWarning, "Do not rely on this point. Check the sensor and its wiring.", false},
-	Blind:           {PriorityAlarm, "Gas here would not be detected. Keep out, or carry a portable detector.", false},
-	LinkLost:        {PriorityAlarm, "Gas would not be detected. Check the PLC and its network; carry a portable detector.", false},
-	OutputFailed:    {PriorityAlarm, "Check the equipment. If it is needed, work it by hand from a safe place.", false},
-	OutputHeld:      {PriorityWarning, "Find out why it acted, make sure that the space is safe, then reset.", false},
-	WatchdogFailed:  {PriorityWarning, "Expect the PLC to fail safe. Check that its watchdog point is writable.", false},
-	DelugeTime:      {PriorityWarning, "Check the tank, the bilges and stability. An engineer may stop the water.", false},
-	Inhibited:       {PriorityWarning, "This detector protects nobody. End the inhibit when the work is done.", true},
-	OutputStopped:   {PriorityWarning, "Keep watch on the space. The output starts again when the stop ends.", true},
-	CalibrationDue:  {PriorityCaution, "Calibrate the detector, then record it at the panel.", true},
-	TestRunning:     {PriorityCaution, "Outputs act for real. Treat an alarm from any other detector as a leak.", true},
-	StateLost:       {PriorityWarning, "Check the plant for a trip that has not been reset.", false},
-	StorageFailed:   {PriorityWarning, "Protection goes on, but the log may not. Check the controller's disk.", false},
-	MQTTLost:        {PriorityWarning, "Protection goes on, but repeaters are out of date. Check the broker and network.", false},
-	ComponentFailed: {PriorityWarning, "Protection goes on, but a display may be out of date. Tell the chief engineer.", false},
+	GasAlarm: {
+		headline: "Ammonia alarm", priority: PriorityAlarm,
+		action: "Leave the space, shut the door and call the duty engineer.",
+	},
+	GasShutdown: {
+		headline: "Ammonia shutdown", priority: PriorityEmergency,
+		action: "Keep out and count heads. Enter only with breathing apparatus and a gas suit.",
+	},
+	GasDeEnergise: {
+		headline: "Ammonia explosion risk", priority: PriorityEmergency,
+		action: "Risk of explosion. Keep everyone away; no flames, sparks or switching nearby.",
+	},
+	DetectorFault: {
+		headline: "Sensor fault", priority: PriorityWarning,
+		action: "Do not rely on this point. Check the sensor and its wiring.",
+	},
+	Blind: {
+		headline: "No gas detection", priority: PriorityAlarm,
+		action: "Gas here would not be detected. Keep out, or carry a portable detector.",
+	},
+	LinkLost: {
+		headline: "PLC link lost", priority: PriorityAlarm,
+		action: "Gas would not be detected. Check the PLC and its network; carry a portable detector.",
+	},
+	OutputFailed: {
+		headline: "Output failed", priority: PriorityAlarm,
+		action: "Check the equipment. If it is needed, work it by hand from a safe place.",
+	},
+	OutputHeld: {
+		headline: "Output held", priority: PriorityWarning,
+		action: "Find out why it acted, make sure that the space is safe, then reset.",
+	},
+	WatchdogFailed: {
+		headline: "PLC watchdog not fed", priority: PriorityWarning,
+		action: "Expect the PLC to fail safe. Check that its watchdog point is writable.",
+	},
+	DelugeTime: {
+		headline: "Deluge time is up", priority: PriorityWarning,
+		action: "Check the tank, the bilges and stability. An engineer may stop the water.",
+	},
+	Inhibited: {
+		headline: "Detector inhibited", priority: PriorityWarning, standing: true,
+		action: "This detector protects nobody. End the inhibit when the work is done.",
+	},
+	OutputStopped: {
+		headline: "Output stopped", priority: PriorityWarning, standing: true,
+		action: "Keep watch on the space. The output starts again when the stop ends.",
+	},
+	CalibrationDue: {
+		headline: "Calibration due", priority: PriorityCaution, standing: true,
+		action: "Calibrate the detector, then record it at the panel.",
+	},
+	TestRunning: {
+		headline: "Survey test", priority: PriorityCaution, standing: true,
+		action: "Outputs act for real. Treat an alarm from any other detector as a leak.",
+	},
+	StateLost: {
+		headline: "Saved state lost", priority: PriorityWarning, ownFault: true,
+		action: "Check the plant for a trip that has not been reset.",
+	},
+	StorageFailed: {
+		headline: "Storage failed", priority: PriorityWarning, ownFault: true,
+		action: "Protection goes on, but the log may not. Check the controller's disk.",
+	},
+	MQTTLost: {
+		headline: "MQTT broker lost", priority: PriorityWarning, ownFault: true,
+		action: "Protection goes on, but repeaters are out of date. Check the broker and network.",
+	},
+	ComponentFailed: {
+		headline: "Controller part failed", priority: PriorityWarning, ownFault: true,
+		action: "Protection goes on, but a display may be out of date. Tell the chief engineer.",
+	},
 }
 
 var gasAlarmKinds = [levelCount]AlarmKind{"", GasAlarm, GasShutdown, GasDeEnergise}
@@ -85,7 +142,7 @@ func AlarmKinds() []AlarmKind {
 
 func (k AlarmKind) traits() alarmTraits {
 	if input, ok := inputKinds[InputKind(k)]; ok {
-		return alarmTraits{priority: input.priority, action: input.action}
+		return alarmTraits{headline: input.Label, priority: input.priority, action: input.action, soundsLocally: input.SoundsLocally}
 	}
 	return alarmKinds[k]
 }

@@ -22,6 +22,7 @@ const (
 // InputTraits is everything that the product knows about a kind of input.
 type InputTraits struct {
 	Role          InputRole
+	Name          string // what it is, where the vessel file gives no name
 	Label         string // what an asserted input means, in the crew's words
 	Clause        string
 	WhenFalse     bool // the contact is asserted when it is false
@@ -37,68 +38,72 @@ type InputTraits struct {
 // simulated plant, the displays and the survey all work from it.
 var inputKinds = map[InputKind]InputTraits{
 	"ventilation_running": {
-		Label: "Ventilation has stopped", Clause: "ABS 5-12-8/3.3.3 ii", WhenFalse: true,
+		Name: "Ventilation", Label: "Ventilation has stopped", Clause: "ABS 5-12-8/3.3.3 ii", WhenFalse: true,
 		priority: PriorityAlarm, action: "Restart the fan. Keep out of the space until it runs.",
 	},
 	"condenser_ph": {
-		Label: "Condenser water pH is abnormal", Clause: "ABS 5-12-8/3.9.4",
+		Name: "Condenser pH", Label: "Condenser water pH is abnormal", Clause: "ABS 5-12-8/3.9.4",
 		priority: PriorityAlarm, action: "Ammonia may be leaking into the cooling water. Test it, and isolate the condenser.",
 	},
 	"dump_tank_level": {
-		Label: "Dump tank level is abnormal", Clause: "ABS 5-12-8/3.15.3 Table 1",
+		Name: "Dump tank level", Label: "Dump tank level is abnormal", Clause: "ABS 5-12-8/3.15.3 Table 1",
 		priority: PriorityWarning, action: "Bring the tank to its working level, so that the relief pipe stays under water.",
 	},
 	"deluge_tank_level": {
-		Label: "Deluge tank level is abnormal", Clause: "ABS 5-12-8/3.3.6 v", SoundsLocally: true,
+		Name: "Deluge tank level", Label: "Deluge tank level is abnormal", Clause: "ABS 5-12-8/3.3.6 v", SoundsLocally: true,
 		priority: PriorityAlarm, action: "Fill the tank: the deluge may not last 30 minutes.",
 	},
 	"deluge_pressure": {
-		Label: "Deluge pressure is abnormal", Clause: "ABS 5-12-8/3.3.6 v", SoundsLocally: true,
+		Name: "Deluge pressure", Label: "Deluge pressure is abnormal", Clause: "ABS 5-12-8/3.3.6 v", SoundsLocally: true,
 		priority: PriorityAlarm, action: "Check the pumps and valves: the deluge may not work.",
 	},
 	"bilge_high": {
-		Label: "Bilge level is high", Clause: "CR 3.2.5 (e); DNV Sec.3 A401, Sec.5 A207",
+		Name: "Bilge level", Label: "Bilge level is high", Clause: "CR 3.2.5 (e); DNV Sec.3 A401, Sec.5 A207",
 		priority: PriorityAlarm, action: "Pump it out and find the source. Free water endangers stability.",
 	},
 	"person_trapped": {
-		Label: "A person is trapped", Clause: "CR 3.5.3 (b)",
+		Name: "Person-trapped call", Label: "A person is trapped", Clause: "CR 3.5.3 (b)",
 		priority: PriorityEmergency, action: "Send help now. Check the gas reading before anyone goes in.",
 	},
 	"door_open": {
-		Label: "A gas-tight door is open", Clause: "ABS 5-12-8/3.3.2 i b",
+		Name: "Door", Label: "A gas-tight door is open", Clause: "ABS 5-12-8/3.3.2 i b",
 		priority: PriorityWarning, action: "Shut the door.",
 	},
 	"power_failure": {
-		Label:    "A power supply has failed",
+		Name: "Power supply", Label: "A power supply has failed",
 		priority: PriorityAlarm, action: "Restore the supply before the batteries run down.",
 	},
 	"alarm": {
-		Label:    "Plant alarm",
+		Name: "Alarm contact", Label: "Plant alarm",
 		priority: PriorityAlarm, action: "Call the duty engineer.",
 	},
-	"status": {Role: Shows, Label: "Status", Clause: "DNV Sec.5 A104"},
+	"status": {Role: Shows, Name: "Status", Label: "Status", Clause: "DNV Sec.5 A104"},
 
 	"deluge_button": {
-		Role: Starts, Effect: StartDeluge, Label: "Deluge started by hand", Clause: "ABS 5-12-8/3.3.6 viii",
+		Role: Starts, Effect: StartDeluge,
+		Name: "Deluge button", Label: "Deluge started by hand", Clause: "ABS 5-12-8/3.3.6 viii",
 		priority: PriorityAlarm, action: "Treat it as a leak until you know why. Watch the bilges.",
 	},
 	"water_screen_button": {
-		Role: Starts, Effect: StartWaterScreen, Label: "Water screens started by hand", Clause: "ABS 5-12-8/3.3.2 i a, 5.3.2 iii",
+		Role: Starts, Effect: StartWaterScreen,
+		Name: "Water screen button", Label: "Water screens started by hand", Clause: "ABS 5-12-8/3.3.2 i a, 5.3.2 iii",
 		priority: PriorityAlarm, action: "Treat it as a leak until you know why. Watch the bilges.",
 	},
 	"evacuation_button": {
-		Role: Starts, Effect: StartEvacuation, Label: "Gas evacuation started by hand", Clause: "ABS 5-12-8/3.3.4 iv",
+		Role: Starts, Effect: StartEvacuation,
+		Name: "Evacuation button", Label: "Gas evacuation started by hand", Clause: "ABS 5-12-8/3.3.4 iv",
 		priority: PriorityAlarm, action: "Treat it as a leak until you know why. Keep clear of the exhaust outlet.",
 	},
 	"emergency_stop_button": {
-		Role: Starts, Effect: StartEmergencyStop, Label: "Emergency stop by hand", Clause: "ABS 5-12-8/3.15.2 ii c",
+		Role: Starts, Effect: StartEmergencyStop,
+		Name: "Emergency stop", Label: "Emergency stop by hand", Clause: "ABS 5-12-8/3.15.2 ii c",
 		priority: PriorityAlarm, action: "Find out who stopped the plant, and why, before you reset.",
 	},
 
-	"silence_button":     {Role: Operates, Command: Silence, Label: "Silence"},
-	"acknowledge_button": {Role: Operates, Command: Acknowledge, Label: "Acknowledge"},
-	"reset_button":       {Role: Operates, Command: Reset, Label: "Reset"},
-	"lamp_test_button":   {Role: Operates, Command: LampTest, Label: "Lamp test"},
+	"silence_button":     {Role: Operates, Command: Silence, Name: "Silence button", Label: "Silence"},
+	"acknowledge_button": {Role: Operates, Command: Acknowledge, Name: "Acknowledge button", Label: "Acknowledge"},
+	"reset_button":       {Role: Operates, Command: Reset, Name: "Reset button", Label: "Reset"},
+	"lamp_test_button":   {Role: Operates, Command: LampTest, Name: "Lamp test button", Label: "Lamp test"},
 }
 
 // InputKinds lists every kind of input.

@@ -1,0 +1,172 @@
+package logic
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// alarm is something that can be wrong. Its states are those of IEC 62682:
+//
+//	normal:                   no listing
+//	unacknowledged:           active
+//	acknowledged:             active and acknowledged
+//	returned, unacknowledged: a listing, not active
+type alarm struct {
+	active bool
+	*listing
+	kind  AlarmKind
+	about *subject
+}
+
+// listing is an alarm's latest occurrence, while it is on the list.
+type listing struct {
+	id            string
+	occurrence    uint64
+	cause         Cause
+	detail        string
+	traits        alarmTraits
+	raisedAt      time.Duration
+	silencedUntil time.Duration
+	acknowledged  bool
+	escalated     bool
+	calm          timer // runs while the condition is gone
+}
+
+// subject is what an alarm is about.
+type subject struct {
+	key       string // unique among the alarms of one kind
+	tag, name string
+	space     *space // nil for a link or a part of the controller
+}
+
+func (b *subject) label() string {
+	if b.tag != "" && b.name != "" {
+		return b.tag + ", " + b.name
+	}
+	return b.tag + b.name
+}
+
+func (a *alarm) identity() string { return string(a.kind) + ":" + a.about.key }
+
+func (a *alarm) ref() AlarmRef { return AlarmRef{ID: a.id, Occurrence: a.occurrence} }
+
+// within reports whether the alarm belongs to a space; the empty id covers all.
+func (a *alarm) within(spaceID string) bool { return spaceID == "" || a.cause.Space == spaceID }
+
+func (a *alarm) sounds(now time.Duration) bool { return !a.acknowledged && now >= a.silencedUntil }
+
+// follow keeps an alarm in step with a condition, whose detail is empty when it is absent.
+func (s *State) follow(a *alarm, detail string) {
+	switch {
+	case !a.active && detail == "":
+		return
+	case !a.active:
+		s.raise(a, detail, Cause{})
+	case detail != "" && detail != a.detail:
+		a.describe(detail)
+	}
+	s.settle(a, detail == "")
+}
+
+// settle clears an active alarm once its condition has been gone for clear_after.
+func (s *State) settle(a *alarm, gone bool) {
+	if a.active && a.calm.lasted(gone, s.now, s.plant.Timing.ClearAfter) {
+		s.clear(a)
+	}
+}
+
+// freeze keeps an alarm as it is while its condition is unknown.
+func (a *alarm) freeze() {
+	if a.active {
+		a.calm = timer{}
+	}
+}
+
+// raise starts a new occurrence, which sounds whatever became of the last.
+func (s *State) raise(a *alarm, detail string, cause Cause) {
+	s.occurrences++
+	s.list(a, s.occurrences, cause)
+	a.active, a.acknowledged, a.cause.Time = true, a.traits.standing, s.wall
+	a.describe(detail)
+
+	event := a.event(AlarmRaised)
+	event.CauseID, event.PPM, event.Actor, event.Clause = cause.eventID, cause.PPM, cause.Actor, cause.Clause
+	a.cause.eventID = s.record(event)
+}
+
+func (s *State) list(a *alarm, occurrence uint64, cause Cause) {
+	fresh := &listing{id: a.identity(), occurrence: occurrence, cause: cause, traits: a.kind.traits(), raisedAt: s.now}
+	fresh.cause.Tag = cmp.Or(cause.Tag, a.about.tag)
+	if a.about.space != nil {
+		fresh.cause.Space = a.about.space.ID
+	}
+	if a.listing == nil {
+		s.listed = append(s.listed, a)
+	} else {
+		// Still unanswered: coming and going must not put off the call to the engineers.
+		fresh.raisedAt, fresh.escalated = a.raisedAt, a.escalated
+	}
+	a.listing = fresh
+}
+
+// describe words the alarm as: headline in space (point): detail.
+func (a *alarm) describe(detail string) {
+	text := a.traits.headline
+	if a.about.space != nil {
+		text += " in " + a.about.space.Name
+	}
+	if label := a.about.label(); label != "" {
+		text += " (" + label + ")"
+	}
+	if detail != "" {
+		text += ": " + detail
+	}
+	a.detail, a.cause.Text = detail, text
+}
+
+func (s *State) clear(a *alarm) {
+	if !a.active {
+		return
+	}
+	a.active = false
+	s.record(a.event(AlarmCleared))
+	if a.acknowledged {
+		s.listed = slices.DeleteFunc(s.listed, func(other *alarm) bool { return other == a })
+		a.listing = nil
+	}
+}
+
+func (a *alarm) event(kind EventKind) Event {
+	return Event{
+		Kind: kind, CauseID: a.cause.eventID, Alarm: a.id, Priority: a.traits.priority,
+		Space: a.cause.Space, Tag: a.cause.Tag, Text: a.cause.Text,
+	}
+}
+
+// followFaults keeps the alarms about the controller itself.
+func (s *State) followFaults(faults []Fault) {
+	for _, fault := range faults {
+		s.faultAlarm(fault.Kind, fault.Name)
+	}
+	for _, a := range s.faults {
+		detail := ""
+		for _, fault := range faults {
+			if fault.Kind == a.kind && fault.Name == a.about.key {
+				detail = fault.Cause
+			}
+		}
+		s.follow(a, detail)
+	}
+}
+
+func (s *State) faultAlarm(kind AlarmKind, name string) *alarm {
+	for _, a := range s.faults {
+		if a.kind == kind && a.about.key == name {
+			return a
+		}
+	}
+	a := &alarm{kind: kind, about: &subject{key: name, name: name}}
+	s.faults = append(s.faults, a)
+	return a
+}

@@ -1,0 +1,87 @@
+package logic
+
+// demandProtection decides the outputs that fight a leak.
+func (s *State) demandProtection() {
+	// A standby follows its duty pump, so it is decided after it.
+	for _, standby := range [...]bool{false, true} {
+		for _, o := range s.outputs {
+			if !o.Kind.Annunciates() && (o.duty != nil) == standby {
+				s.decide(o, s.protectionCause(o))
+			}
+		}
+	}
+}
+
+// protectionCause returns why an output is wanted, or nil.
+func (s *State) protectionCause(o *output) *Cause {
+	cause, waiting := s.tripCause(o)
+	o.waiting = waiting
+	callable := waiting || o.duty != nil && o.duty.cause != nil
+	if !callable {
+		o.called = nil
+	}
+
+	if !o.seen && o.readBack.health == healthy {
+		o.seen = true
+		// The controller releases nothing that it did not start itself.
+		if o.readBack.isSet() && cause == nil && o.called == nil && !o.owed && !o.held.active {
+			if callable {
+				o.called = &Cause{Text: "Found acting during a trip", Space: o.space.ID, Time: s.wall}
+			} else {
+				s.raise(&o.held, "it was found acting, and the controller does not know why", Cause{})
+			}
+		}
+	}
+	if callable && o.called == nil && o.duty != nil && o.duty.letDown(o) {
+		// ABS 5-12-8/3.3.6 iv
+		called := *o.duty.cause
+		called.Text = "Standing in for " + o.duty.Tag + ". " + called.Text
+		o.called = &called
+	}
+
+	switch {
+	case cause != nil:
+		return cause
+	case o.called != nil:
+		return o.called
+	case o.held.active:
+		return &o.held.cause
+	}
+	return nil
+}
+
+// letDown reports whether a demanded duty pump has failed, or cannot be reached when its standby can.
+func (o *output) letDown(standby *output) bool {
+	unreachable := o.readBack.health == cutOff && standby.readBack.health == healthy && !o.confirmed
+	return o.demand == Act && (o.failing || unreachable)
+}
+
+// decide turns the reason for wanting an output, or the lack of one, into its demand.
+func (s *State) decide(o *output, cause *Cause) {
+	o.cause = cause
+	s.assessStop(o)
+	s.assessDelugeTime(o)
+
+	demand := Rest
+	switch {
+	case cause != nil && o.stop == nil:
+		demand, o.owed = Act, true
+	case !o.seen && !o.owed:
+		demand = Leave
+	}
+	if demand == o.demand {
+		return
+	}
+
+	event := Event{Space: o.space.ID, Tag: o.Tag}
+	if demand == Act {
+		event.Kind, event.CauseID, event.PPM, event.Clause = OutputDemanded, cause.eventID, cause.PPM, cause.Clause
+		event.Text = o.failed.about.label() + " acts. " + cause.Text
+		o.demandedBy, o.releasedBy = s.record(event), 0
+	} else if o.demand == Act {
+		event.Kind, event.CauseID, event.Text = OutputReleased, o.releasedBy, o.failed.about.label()+" is released"
+		s.record(event)
+	}
+	o.expect(demand, s.now)
+	o.demand, s.demands[o.index], s.demandsChanged = demand, demand, true
+}

@@ -1,0 +1,75 @@
+package logic
+
+import "strings"
+
+func (s *State) assessInput(in *input) {
+	in.judge(s.now)
+	s.followHealth(&in.point, &in.fault)
+	if in.health != healthy {
+		// What it said before stands, and its return is no edge.
+		s.unsettled = s.unsettled || in.health == pending
+		in.armed, in.rising = false, timer{}
+		in.alarm.freeze()
+		return
+	}
+
+	abnormal := in.Asserted(in.reading.Value)
+	was := in.asserted
+	in.asserted = in.rising.lasted(abnormal, s.now, in.Delay)
+	edge := in.asserted && in.armed
+	in.armed = !abnormal || in.armed && !edge
+
+	switch in.traits.Role {
+	case Alarms:
+		if in.asserted && !in.alarm.active {
+			s.raise(&in.alarm, in.figure(), Cause{Clause: in.traits.Clause})
+		}
+		s.settle(&in.alarm, !abnormal)
+	case Shows:
+		if in.known && in.asserted != was {
+			s.record(Event{Kind: StatusChanged, Space: in.space.ID, Tag: in.Tag, Text: in.statusText()})
+		}
+	case Starts:
+		// A button that is already down at the start counts: it may be an emergency stop.
+		start := manualStartOf(in.traits.Effect)
+		if edge || in.asserted && in.target.latches[start.trigger] == nil {
+			s.startByHand(in.target, start, in.Tag, in.actor())
+		}
+	case Operates:
+		if edge {
+			s.pressed = append(s.pressed, in)
+		}
+	}
+	in.known = true
+}
+
+// press carries out a button's command: on every space from a control station, else on its own.
+func (s *State) press(button *input) {
+	command := Command{Kind: button.traits.Command, Actor: button.actor()}
+	if button.space.Kind != ControlStation {
+		command.Space = button.space.ID
+	}
+	for _, a := range s.listed {
+		if a.occurrence <= s.seenOccurrences && a.within(command.Space) {
+			command.Alarms = append(command.Alarms, a.ref())
+		}
+	}
+	s.execute(command)
+}
+
+func (in *input) actor() string { return "button " + in.Tag }
+
+// figure is an analogue input's value, and empty for a contact.
+func (in *input) figure() string {
+	if in.Low == nil && in.High == nil {
+		return ""
+	}
+	return strings.TrimSpace(formatNumber(in.reading.Value) + " " + in.Unit)
+}
+
+func (in *input) statusText() string {
+	if in.asserted {
+		return in.alarm.about.label() + " is on"
+	}
+	return in.alarm.about.label() + " is off"
+}

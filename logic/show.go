@@ -1,0 +1,197 @@
+package logic
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// nearOpeningsM is the distance from the exhaust outlet within which openings must
+// be shut on a gas alarm: ABS 5-12-8/3.3.3 vi b.
+const nearOpeningsM = 10
+
+// View returns the plant as people see it. Nothing in it changes afterwards.
+func (s *State) View() View {
+	view := View{
+		Spaces: make([]SpaceView, len(s.spaces)),
+		Alarms: make([]Alarm, len(s.listed)),
+		Links:  make([]LinkView, len(s.links)),
+	}
+	for i, sp := range s.spaces {
+		view.Spaces[i] = s.showSpace(sp)
+		view.Level = max(view.Level, sp.level())
+	}
+	for i, a := range s.listed {
+		view.Alarms[i] = s.showAlarm(a)
+		view.Sounding = view.Sounding || a.sounds(s.now)
+	}
+	slices.SortFunc(view.Alarms, func(a, b Alarm) int {
+		return cmp.Or(cmp.Compare(urgency(&a), urgency(&b)), cmp.Compare(b.Occurrence, a.Occurrence))
+	})
+	for i, l := range s.links {
+		view.Links[i] = LinkView{Name: l.Name, Up: l.up && l.fault == "", Fault: l.fault}
+	}
+	if t := s.test; t != nil {
+		view.Test = &TestView{t.detector.Tag, t.detector.space.ID, t.actor, t.ppm, (t.until - s.now).Seconds()}
+	}
+	return view
+}
+
+var priorities = []Priority{PriorityEmergency, PriorityAlarm, PriorityWarning, PriorityCaution}
+
+// urgency is lowest for the alarm that a banner should show: the active before the
+// returned, then by priority, then the unacknowledged. A risk of explosion leads its priority.
+func urgency(a *Alarm) int {
+	rank := slices.Index(priorities, a.Priority)
+	if !a.Active {
+		rank += len(priorities)
+	}
+	rank *= 3
+	switch {
+	case a.Kind == GasDeEnergise:
+		return rank
+	case !a.Acknowledged:
+		return rank + 1
+	}
+	return rank + 2
+}
+
+func (s *State) showAlarm(a *alarm) Alarm {
+	return Alarm{
+		ID: a.id, Occurrence: a.occurrence, Kind: a.kind, Space: a.cause.Space, Tag: a.cause.Tag,
+		Priority: a.traits.priority, Active: a.active, Acknowledged: a.acknowledged,
+		Silenced: !a.acknowledged && !a.sounds(s.now), Escalated: a.escalated,
+		Since: a.cause.Time, Text: a.cause.Text, Action: s.guidance(a), Clause: a.cause.Clause,
+	}
+}
+
+// guidance returns what the crew should do: the space's own words, the vessel's, or the built-in ones.
+func (s *State) guidance(a *alarm) string {
+	sp := a.about.space
+	if sp == nil {
+		return cmp.Or(s.plant.Guidance[a.kind], a.traits.action)
+	}
+	if own := sp.Guidance[a.kind]; own != "" {
+		return own
+	}
+	if a.kind == GasAlarm && sp.Kind == ReliefLine {
+		// The vessel's general words tell people to leave a room, which a pipe is not.
+		return "A relief valve is passing ammonia. Keep clear of its outlet, and check the plant's pressures."
+	}
+	action := cmp.Or(s.plant.Guidance[a.kind], a.traits.action)
+	distance := cmp.Or(sp.served, sp).Design.OutletDistanceM
+	if slices.Contains(gasAlarmKinds[:], a.kind) && distance != nil && *distance < nearOpeningsM {
+		action += " Shut all openings within 10 m of the exhaust outlet."
+	}
+	return action
+}
+
+func (s *State) showSpace(sp *space) SpaceView {
+	view := SpaceView{
+		ID: sp.ID, Name: sp.Name, Kind: sp.Kind, Serves: sp.Serves, Level: sp.level(),
+		Latched: sp.latchedCause() != nil, Blind: sp.blind, Entry: EntryUnknown,
+		ResetBlockedBy: []string{}, SetPoints: []SetPointView{}, Exposure: []Mean{}, Startable: []Effect{},
+		Detectors: make([]DetectorView, len(sp.detectors)),
+		Inputs:    make([]InputView, len(sp.inputs)),
+		Outputs:   make([]OutputView, len(sp.outputs)),
+	}
+	if view.Latched || sp.live > LevelNormal {
+		view.Entry = EntryForbidden
+	} else if sp.sighted {
+		view.Entry = EntryNoAlarm
+	}
+	if view.Latched {
+		view.ResetBlockedBy = s.resetObstacles(sp)
+	}
+	if sp.occupied() {
+		view.Exposure = sp.exposure.means(s.now)
+	}
+	for level := LevelAlarm; level <= sp.top; level++ {
+		view.SetPoints = append(view.SetPoints, SetPointView{level, sp.setPoints[level]})
+	}
+	for _, start := range manualStarts {
+		if sp.canStart(start.trigger) {
+			view.Startable = append(view.Startable, start.effect)
+		}
+	}
+	for i, d := range sp.detectors {
+		shown := s.showDetector(d)
+		if shown.PPM != nil && d.inhibit == nil && (view.PPM == nil || *shown.PPM > *view.PPM) {
+			view.PPM, view.OverRange = shown.PPM, shown.OverRange
+		}
+		view.Detectors[i] = shown
+	}
+	for i, in := range sp.inputs {
+		view.Inputs[i] = showInput(in)
+	}
+	for i, o := range sp.outputs {
+		view.Outputs[i] = s.showOutput(o)
+	}
+	return view
+}
+
+func (s *State) showDetector(d *detector) DetectorView {
+	view := DetectorView{
+		Tag: d.Tag, Name: d.Name, Position: cmp.Or(d.Position, d.Above), RangePPM: d.RangePPM,
+		Fault: d.why, Level: d.level(), Inhibit: d.inhibit.view(s.now),
+	}
+	if d.health == healthy {
+		ppm := s.shownPPM(d)
+		view.PPM, view.OverRange, view.Injected = &ppm, ppm >= d.RangePPM, s.injectedPPM(d) > math.Max(d.reading.Value, 0)
+	}
+	if d.CalibrationInterval > 0 {
+		view.CalibrationDue = new(d.calibrationDue())
+	}
+	return view
+}
+
+func showInput(in *input) InputView {
+	view := InputView{
+		Tag: in.Tag, Name: cmp.Or(in.Name, in.traits.Name), Kind: in.Kind,
+		Unit: in.Unit, Low: in.Low, High: in.High, Fault: in.why,
+	}
+	if in.health == healthy {
+		view.Value, view.Asserted = new(in.reading.Value), in.asserted
+	}
+	return view
+}
+
+func (s *State) showOutput(o *output) OutputView {
+	view := OutputView{
+		Tag: o.Tag, Name: o.Name, Kind: o.Kind, State: o.state(), Demanded: o.demand == Act,
+		Acting: o.readBack.contact(), Held: o.held.active,
+		Stoppable: o.demand == Act && o.mayBeStopped(), Stop: o.stop.view(s.now), RunSeconds: math.Floor(o.ranFor.Seconds()),
+	}
+	if o.Feedback {
+		view.Feedback = o.feedback.contact()
+	}
+	if o.cause != nil {
+		view.Cause = new(*o.cause)
+	}
+	return view
+}
+
+func (p *point) contact() *bool {
+	if p.health != healthy {
+		return nil
+	}
+	return new(p.isSet())
+}
+
+func (o *output) state() OutputState {
+	switch {
+	case o.failing:
+		return StateFailed
+	case o.readBack.health != healthy:
+		return StateUnknown
+	case o.stop != nil:
+		return StateStopped
+	case o.confirmed:
+		return StateConfirmed
+	case o.demand == Act:
+		return StateDemanded
+	case o.waiting:
+		return StateWaiting
+	}
+	return StateResting
+}

@@ -1,0 +1,235 @@
+package logic
+
+import (
+	"math"
+	"time"
+)
+
+// State is everything that the logic knows. One goroutine owns it.
+type State struct {
+	plant *Plant
+	now   time.Duration
+	wall  time.Time
+
+	links     []*link
+	spaces    []*space
+	detectors []*detector
+	inputs    []*input
+	outputs   []*output
+
+	spaceByID     map[string]*space
+	detectorByTag map[string]*detector
+	outputByTag   map[string]*output
+
+	faults []*alarm // the controller's own, made when first reported
+	listed []*alarm // in the order in which they were first raised
+	// occurrences counts raisings. Those up to seenOccurrences came before
+	// this step, so somebody pressing a button could have seen them.
+	occurrences, seenOccurrences uint64
+
+	test      *test
+	unsettled bool     // some detector or input is still waiting for its first reading
+	pressed   []*input // buttons whose rising edge came in this step
+
+	lastEventID    uint64
+	events         []Event
+	outcomes       []Outcome
+	demands        []Demand
+	demandsChanged bool
+}
+
+type space struct {
+	*Space
+	served    *space   // the space that trips with this corridor or store
+	feeders   []*space // the reverse: its corridors and stores
+	detectors []*detector
+	inputs    []*input
+	outputs   []*output
+	drives    []*output // those that its latches can start, its own or not
+
+	setPoints [levelCount]float64
+	top       Level            // the highest level that applies
+	measured  [levelCount]bool // a detector meant for that level, with the range for it, is working
+
+	sighted bool   // some detector is healthy
+	blind   bool   // none is, and none is still to be read
+	live    Level  // the highest active gas alarm's level
+	gas     *Cause // that alarm
+
+	latches  [triggerCount]*latch
+	started  [triggerCount]alarm // for the manual triggers
+	unseeing alarm
+
+	calling       *Cause // an alarm that sounds here until it is acknowledged
+	lampTest      *Cause
+	lampTestUntil time.Duration
+
+	exposure exposure
+}
+
+type detector struct {
+	*Detector
+	point
+	space    *space
+	measures [levelCount]bool // it serves that level, and its range reaches the set point
+	serves   [levelCount]bool
+
+	own     Level // what its own reading reaches, with nothing injected
+	peakPPM float64
+	inhibit *bypass
+
+	gas              [levelCount]alarm
+	fault, inhibited alarm
+	calibration      calibration
+}
+
+type input struct {
+	*Input
+	point
+	space  *space
+	traits InputTraits
+	target *space // where a manual start acts
+
+	rising   timer // runs while the value is abnormal
+	asserted bool  // it has been so for its delay
+	armed    bool  // it has been seen at rest, so the next assertion is an edge
+	known    bool  // it has been read since the start
+
+	alarm, fault alarm
+}
+
+type output struct {
+	*Output
+	index    int
+	space    *space
+	sources  []source
+	alsoFrom []*space
+	duty     *output // the pump that this one stands by for
+
+	readBack, feedback point
+	refused            string
+
+	demand Demand
+	cause  *Cause // why it is wanted, stopped or not; nil when it is not
+	// called keeps it wanted whatever its sources say, for as long as its trip lasts:
+	// a standby that has been started, or a step found acting before its turn.
+	called  *Cause
+	waiting bool // it is latched, and its turn has not come
+	stop    *bypass
+	ranFor  time.Duration
+
+	seen bool // it has been read back since its link came up
+	owed bool // the controller made it act, and has not seen it rest since
+	// The last events to make it act and to let it rest.
+	demandedBy, releasedBy uint64
+
+	agreement
+	failed, held, stopped, overrun alarm
+}
+
+// New returns the state of a plant about which nothing is known yet.
+func New(plant *Plant) *State {
+	s := &State{
+		plant:         plant,
+		spaceByID:     map[string]*space{},
+		detectorByTag: map[string]*detector{},
+		outputByTag:   map[string]*output{},
+		demands:       make([]Demand, len(plant.Outputs)),
+	}
+	links := map[string]*link{}
+	for i := range plant.Links {
+		l := newLink(&plant.Links[i])
+		s.links, links[l.Name] = append(s.links, l), l
+	}
+	for i := range plant.Spaces {
+		s.addSpace(&plant.Spaces[i])
+	}
+	for _, sp := range s.spaces {
+		if sp.Kind == Corridor || sp.Kind == Storage {
+			sp.served = s.spaceByID[sp.Serves]
+			sp.served.feeders = append(sp.served.feeders, sp)
+		}
+	}
+	for i, d := range plant.Detectors {
+		s.addDetector(&plant.Detectors[i], links[d.Link])
+	}
+	for i, o := range plant.Outputs {
+		s.addOutput(&plant.Outputs[i], links[o.Link])
+	}
+	for _, o := range s.outputs {
+		s.wire(o)
+	}
+	for i, in := range plant.Inputs {
+		s.addInput(&plant.Inputs[i], links[in.Link])
+	}
+	for _, l := range s.links {
+		for _, p := range l.points {
+			p.judge(0)
+		}
+	}
+	return s
+}
+
+func (s *State) addSpace(config *Space) {
+	sp := &space{Space: config, exposure: exposure{ppm: math.NaN()}}
+	for level := LevelAlarm; level < levelCount; level++ {
+		if ppm, applies := s.plant.SetPoint(config, level); applies {
+			sp.setPoints[level], sp.top = ppm, level
+		}
+	}
+	sp.unseeing = alarm{kind: Blind, about: &subject{key: sp.ID, space: sp}}
+	for _, start := range manualStarts {
+		sp.started[start.trigger] = alarm{kind: start.alarm, about: &subject{key: sp.ID, space: sp}}
+	}
+	s.spaces, s.spaceByID[sp.ID] = append(s.spaces, sp), sp
+}
+
+func (s *State) addDetector(config *Detector, l *link) {
+	sp := s.spaceByID[config.Space]
+	d := &detector{Detector: config, point: point{link: l}, space: sp, peakPPM: math.NaN()}
+	about := sp.subject(d.Tag, d.Name)
+	for level := LevelAlarm; level <= sp.top; level++ {
+		d.serves[level] = d.Serves(level)
+		d.measures[level] = d.serves[level] && d.RangePPM >= sp.setPoints[level]
+		d.gas[level] = alarm{kind: gasAlarmKinds[level], about: about}
+	}
+	d.fault = alarm{kind: DetectorFault, about: about}
+	d.inhibited = alarm{kind: Inhibited, about: about}
+	d.calibration.due = alarm{kind: CalibrationDue, about: about}
+	l.points = append(l.points, &d.point)
+	sp.detectors = append(sp.detectors, d)
+	s.detectors, s.detectorByTag[d.Tag] = append(s.detectors, d), d
+}
+
+func (s *State) addInput(config *Input, l *link) {
+	sp := s.spaceByID[config.Space]
+	in := &input{Input: config, point: point{link: l}, space: sp, target: sp, traits: config.Kind.Traits()}
+	// Buttons hang outside the room that they protect, often in its corridor.
+	if in.traits.Role == Starts && sp.served != nil && !sp.canStart(manualStartOf(in.traits.Effect).trigger) {
+		in.target = sp.served
+	}
+	about := sp.subject(in.Tag, in.Name)
+	in.alarm = alarm{kind: AlarmKind(in.Kind), about: about}
+	in.fault = alarm{kind: DetectorFault, about: about}
+	l.points = append(l.points, &in.point)
+	sp.inputs = append(sp.inputs, in)
+	s.inputs = append(s.inputs, in)
+}
+
+func (s *State) addOutput(config *Output, l *link) {
+	sp := s.spaceByID[config.Space]
+	o := &output{Output: config, index: len(s.outputs), space: sp, readBack: point{link: l}, feedback: point{link: l}}
+	about := sp.subject(o.Tag, o.Name)
+	o.failed = alarm{kind: OutputFailed, about: about}
+	o.held = alarm{kind: OutputHeld, about: about}
+	o.stopped = alarm{kind: OutputStopped, about: about}
+	o.overrun = alarm{kind: DelugeTime, about: about}
+	l.points = append(l.points, &o.readBack, &o.feedback)
+	l.outputs = append(l.outputs, o)
+	sp.outputs = append(sp.outputs, o)
+	s.outputs, s.outputByTag[o.Tag] = append(s.outputs, o), o
+}
+
+func (sp *space) subject(tag, name string) *subject {
+	return &subject{key: tag, tag: tag, name: name, space: sp}
+}

@@ -1,0 +1,103 @@
+package logic
+
+import "time"
+
+const (
+	// readBackWithin is how long an output's node may differ from its demand.
+	readBackWithin = 2 * time.Second
+	// delugeLasts is how long the tank must last: ABS 5-12-8/3.3.6 ii, iv.
+	delugeLasts = 30 * time.Minute
+)
+
+// agreement follows how well an output obeys its present demand.
+type agreement struct {
+	written    bool          // the node has been seen to hold the demand
+	trustFrom  time.Duration // until then, an earlier write may still be on its way
+	nodeWrong  timer
+	effectLate timer
+	achieved   bool // the effect has matched the demand at least once
+	confirmed  bool // it was acting, and achieving its effect, when last seen
+	failing    bool
+}
+
+// expect starts the supervision of a new demand.
+func (o *output) expect(demand Demand, now time.Duration) {
+	fresh := agreement{nodeWrong: timer{true, now}, effectLate: timer{true, now}}
+	if !o.written && o.demand != Leave {
+		fresh.trustFrom = now + readBackWithin
+	}
+	// An output that the controller has never moved has no effect to wait for.
+	fresh.achieved = demand != Act && o.demand != Act
+	o.agreement = fresh
+}
+
+// supervise compares an output with the demand from the last step.
+func (s *State) supervise(o *output) {
+	o.readBack.judge(s.now)
+	o.feedback.judge(s.now)
+	if o.readBack.health < faulty {
+		// Its times start again when it can be reached.
+		o.written, o.failing, o.nodeWrong, o.effectLate = false, false, timer{}, timer{}
+		o.failed.freeze()
+		return
+	}
+
+	act := o.demand == Act
+	nodeWrong := o.demand != Leave && o.readBack.health == healthy && o.readBack.isSet() != act
+	tampered := nodeWrong && o.written
+	o.written = o.demand != Leave && o.readBack.health == healthy && !nodeWrong && s.now >= o.trustFrom
+	if o.written && !act {
+		o.owed = false
+	}
+
+	problem := s.problem(o, nodeWrong)
+	o.failing = problem != ""
+	if tampered && !o.failing {
+		problem = "something else changed it, and it is being written again"
+	}
+	s.follow(&o.failed, problem)
+
+	was := o.confirmed
+	o.confirmed = act && o.readBack.isSet() && (!o.Feedback || o.feedback.isSet())
+	if o.confirmed && !was && !o.Kind.Annunciates() {
+		s.record(Event{Kind: OutputConfirmed, CauseID: o.demandedBy, Space: o.space.ID, Tag: o.Tag, Text: o.failed.about.label() + " is confirmed"})
+	}
+}
+
+// problem says how an output has failed, or nothing.
+func (s *State) problem(o *output, nodeWrong bool) string {
+	act := o.demand == Act
+	effectWrong := o.Feedback && o.feedback.isSet() != act
+	o.achieved = o.achieved || !effectWrong
+	// At rest, only a failure to stop counts: a fan may be run by hand, and
+	// a valve or breaker rightly waits for the PLC's own start command.
+	effectWrong = effectWrong && (act || !o.achieved && !o.Kind.isolates())
+
+	nodeStuck := o.nodeWrong.lasted(nodeWrong, s.now, readBackWithin)
+	effectLate := o.effectLate.lasted(effectWrong, s.now, o.Within)
+	switch {
+	case o.refused != "":
+		return o.refused
+	case o.readBack.health == faulty:
+		return o.readBack.why
+	case nodeStuck:
+		return "the PLC does not keep the value written"
+	case o.Feedback && o.feedback.health == faulty:
+		return "its feedback cannot be read"
+	case effectLate && act:
+		return "its feedback does not confirm it"
+	case effectLate:
+		return "its feedback says that it has not stopped"
+	}
+	return ""
+}
+
+// assessDelugeTime warns when the tank may be empty. The water runs on: stopping it is for an engineer.
+func (s *State) assessDelugeTime(o *output) {
+	if o.cause == nil {
+		o.ranFor = 0
+		s.clear(&o.overrun)
+	} else if o.ranFor >= delugeLasts && !o.overrun.active {
+		s.raise(&o.overrun, "it has run for "+formatSpan(delugeLasts), Cause{Clause: "ABS 5-12-8/3.3.6 ii, iv", eventID: o.demandedBy})
+	}
+}
