@@ -95,7 +95,7 @@ func (s *State) Memory() Memory {
 func (s *State) Restore(m Memory, wall time.Time) {
 	s.wall = wall
 	if m.Version != memoryVersion {
-		s.loseState(fmt.Sprintf("it is in format %d, and this release reads format %d", m.Version, memoryVersion))
+		s.Forget(fmt.Sprintf("it is in format %d, and this release reads format %d", m.Version, memoryVersion), wall)
 		return
 	}
 	s.occurrences = m.Occurrences
@@ -110,11 +110,13 @@ func (s *State) Restore(m Memory, wall time.Time) {
 		if len(lost) > most {
 			lost = append(lost[:most], fmt.Sprintf("%d more", len(lost)-most))
 		}
-		s.loseState("the vessel file no longer has a place for " + strings.Join(lost, ", "))
+		s.Forget("the vessel file no longer has a place for "+strings.Join(lost, ", "), wall)
 	}
 }
 
-func (s *State) loseState(detail string) {
+// Forget tells the crew that an earlier run's memory cannot be had. Call it before the first step.
+func (s *State) Forget(detail string, wall time.Time) {
+	s.wall = wall
 	s.raise(s.faultAlarm(StateLost, "restart"), detail, Cause{})
 }
 

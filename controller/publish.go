@@ -1,0 +1,99 @@
+package controller
+
+import (
+	"time"
+
+	"nh3guard/logic"
+)
+
+const (
+	showEvery   = 250 * time.Millisecond
+	sampleEvery = time.Second
+	saveEvery   = time.Minute // countdowns and means change without an event
+)
+
+// Names under which the journal keeps things.
+const (
+	savedState    = "state"
+	savedExposure = "exposure"
+)
+
+type publication struct {
+	snapshot   *Snapshot
+	superseded chan struct{}
+}
+
+// prepare takes up what the last run saved, so that even the first snapshot shows its latches.
+func (c *Controller) prepare() {
+	plant, wall := c.options.Vessel.Plant, c.wall()
+	l := &c.loop
+	*l = loop{state: logic.New(plant), started: wall, sampleAt: sampleEvery, saveAt: saveEvery}
+	for _, d := range plant.Detectors {
+		l.tags = append(l.tags, d.Tag)
+	}
+
+	var memory logic.Memory
+	if found, err := c.options.Journal.Load(savedState, &memory); err != nil {
+		l.state.Forget(err.Error(), wall)
+	} else if found {
+		l.state.Restore(memory, wall)
+	}
+	// Without them the means start afresh, and show how little time they cover.
+	var exposures logic.Exposures
+	if found, err := c.options.Journal.Load(savedExposure, &exposures); found && err == nil {
+		l.state.RestoreExposures(exposures, wall)
+	}
+
+	l.began = time.Now()
+	c.step(request{})
+}
+
+// tell passes on to the journal and the displays whatever is new or due.
+func (c *Controller) tell(now time.Duration, wall time.Time) {
+	l := &c.loop
+	changed := len(l.events) > 0
+	if changed {
+		c.options.Journal.Append(l.events)
+		c.options.Journal.Save(savedState, l.state.Memory())
+		l.events = l.events[:0]
+		l.revision++
+	}
+	if due(&l.showAt, now, showEvery) || changed {
+		c.show(wall)
+	}
+	if due(&l.sampleAt, now, sampleEvery) {
+		c.options.Journal.Sample(wall, l.tags, l.state.TakePeaks())
+	}
+	if due(&l.saveAt, now, saveEvery) {
+		c.save()
+	}
+}
+
+// due reports whether a chore's time has come, and if so sets its next, without drift.
+func due(at *time.Duration, now, every time.Duration) bool {
+	if now < *at {
+		return false
+	}
+	*at = now.Truncate(every) + every
+	return true
+}
+
+func (c *Controller) save() {
+	c.options.Journal.Save(savedState, c.loop.state.Memory())
+	c.options.Journal.Save(savedExposure, c.loop.state.Exposures())
+}
+
+func (c *Controller) show(wall time.Time) {
+	vessel := c.options.Vessel
+	old := c.latest.Swap(&publication{
+		snapshot: &Snapshot{
+			Vessel: vessel.ID, Name: vessel.Name, Rules: vessel.Plant.Rules.Name,
+			Time: wall, Started: c.loop.started, Simulated: c.options.Simulated,
+			Revision: c.loop.revision, View: c.loop.state.View(),
+		},
+		superseded: make(chan struct{}),
+	})
+	if old != nil {
+		close(old.superseded)
+	}
+}
