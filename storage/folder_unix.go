@@ -1,0 +1,43 @@
+//go:build unix
+
+package storage
+
+import (
+	"errors"
+	"io"
+	"os"
+	"syscall"
+)
+
+// lockFolder locks the folder itself, which works on a disk that is full or
+// read-only, and ends with the process however that ends.
+func lockFolder(dir string) (io.Closer, error) {
+	folder, err := os.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := syscall.Flock(int(folder.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
+		folder.Close()
+		if errors.Is(err, syscall.EWOULDBLOCK) {
+			return nil, errFolderLocked
+		}
+		return nil, err
+	}
+	return folderLock{folder}, nil
+}
+
+type folderLock struct{ folder *os.File }
+
+// Close unlocks first, since a child that is just starting shares the descriptor.
+func (l folderLock) Close() error {
+	return errors.Join(syscall.Flock(int(l.folder.Fd()), syscall.LOCK_UN), l.folder.Close())
+}
+
+// syncFolder makes a rename survive a power cut.
+func syncFolder(dir string) error {
+	folder, err := os.Open(dir)
+	if err != nil {
+		return err
+	}
+	return errors.Join(folder.Sync(), folder.Close())
+}
