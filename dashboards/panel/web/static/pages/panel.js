@@ -1,0 +1,54 @@
+// The engine-room panel. The address's fragment names the view, as in #space/hold.
+import { mount, render } from '../lib/dom.js';
+import { live, redraw, watch } from '../lib/live.js';
+import { startPanel } from '../ui/panel.js';
+import { alarmsView } from '../views/alarms.js';
+import { shipView } from '../views/ship.js';
+import { spaceView } from '../views/space.js';
+
+/** @import {Child} from '../lib/dom.js' */
+/** @import {Snapshot} from '../lib/types.js' */
+
+/**
+ * Opens a view and returns what draws it. The signal aborts when the view is left.
+ * @typedef {(subject: string, signal: AbortSignal) => (state: Snapshot) => Child} View
+ */
+
+/** @type {Record<string, View>} */
+const views = {
+  ship: () => shipView,
+  space: (id) => (state) => spaceView(state, id),
+  alarms: () => alarmsView,
+};
+
+function route() {
+  const [name, subject = ''] = location.hash.slice(1).split('/');
+  try {
+    if (Object.hasOwn(views, name)) return { name, subject: decodeURIComponent(subject) };
+  } catch {
+    // A mistyped address leads to the ship, like any other that names no view.
+  }
+  return { name: 'ship', subject: '' };
+}
+
+const main = startPanel(() => (route().name === 'space' ? 'ship' : route().name));
+let leaving = new AbortController();
+
+function openView() {
+  leaving.abort();
+  leaving = new AbortController();
+  const { name, subject } = route();
+  const draw = views[name](subject, leaving.signal);
+  main.replaceChildren();
+  main.scrollTop = 0;
+  const host = mount(main, 'div.stack');
+  watch(() => render(host, live.state && draw(live.state)), leaving.signal);
+}
+
+openView();
+addEventListener('hashchange', () => {
+  openView();
+  redraw();
+  main.focus({ preventScroll: true });
+  main.scrollIntoView({ block: 'start' });
+});

@@ -1,0 +1,36 @@
+// The short alarm list that stays beside every view.
+import { isGas, listed, placeName, stateInWords } from '../lib/alarms.js';
+import { h } from '../lib/dom.js';
+import { few, when } from '../lib/format.js';
+import { icon, sign } from '../lib/icons.js';
+import { standingKinds } from './standing.js';
+
+/** @import {Group} from '../lib/alarms.js' */
+/** @import {Snapshot} from '../lib/types.js' */
+
+/** @param {Snapshot} state */
+export function alarmList(state) {
+  const rows = listed(state.alarms.filter((alarm) => !(alarm.acknowledged && standingKinds.includes(alarm.kind))));
+  if (rows.length === 0) return h('p.empty', null, icon('bell'), state.alarms.length > 0 ? 'No other alarms' : 'No alarms');
+  return h('ul', null, rows.map((row) => h('li.alarm-row', rowProps(row),
+    sign({ ...row.lead, acknowledged: row.acknowledged }),
+    h('div', null,
+      h('b', null, placeName(state, row.lead.space)),
+      h('p', null, row.lead.text),
+      others(row),
+      h('p.alarm-state', null, h('span', null, stateInWords(row)), ' ', h('time', null, when(row.lead.since, state.time)))))));
+}
+
+/**
+ * Marks a row so that Acknowledge can tell whether it is on the screen.
+ * @param {Group} row
+ */
+export const rowProps = (row) => ({
+  key: row.key, 'data-row': row.key, 'data-waiting': !row.acknowledged, 'data-tone': row.lead.active ? row.lead.priority : 'returned',
+});
+
+/** @param {Group} row */
+function others({ lead, members }) {
+  const tags = [...new Set(members.map((alarm) => alarm.tag))].filter((tag) => tag !== lead.tag);
+  return tags.length > 0 && h('p.quiet', null, `${isGas(lead) ? 'Gas also on' : 'Also'} ${few(tags)}`);
+}
