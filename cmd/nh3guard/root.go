@@ -29,5 +29,6 @@ To see it work, with nothing to set up: nh3guard demo`,
 		&cobra.Group{ID: groupCommission, Title: "Commissioning:"},
 	)
 	root.AddCommand(newVersion())
+	root.AddCommand(newUser())
 	return root
 }

@@ -10,7 +10,8 @@ info:
     where viewing is open. `x-served-by` lists the modes in which an operation exists; without it,
     that is `controller` and `demo`.
 
-    Request bodies are `application/json`, at most 256 KiB, and may hold no unknown field.
+    Request bodies are `application/json`, may hold no unknown field, and are at most 1 MiB
+    (4 KiB below the `bridge` role).
     Any operation may answer with an `Error`: 400 (a bad parameter or body), 401 (log in),
     403 (the role is too low, or the request came from another site), 413, 415,
     421 (an unknown host name), 429 (see `Retry-After`), 500 or 503.
@@ -36,7 +37,7 @@ paths:
         keep-alive, so three seconds of silence mean that the controller is lost.
         An event named `session` means that the caller's rights have changed: fetch
         `/api/v1/session` again. If the caller may no longer view, the stream then ends.
-        A reader that takes over five seconds to accept a message is dropped.
+        A reader that stalls for five seconds is dropped.
       x-role: viewer
       responses:
         "200": {$ref: "#/components/responses/Stream"}
@@ -45,8 +46,8 @@ paths:
   /api/v1/commands:
     post:
       summary: Give a command
-      description: Each command, granted or refused, is logged with its actor.
-      x-role: bridge
+      description: Each command, granted or refused, is logged with its actor. The role that it needs depends on its kind.
+      x-role: anyone
       x-command-roles:
         silence: bridge
         acknowledge: crew
@@ -109,6 +110,8 @@ paths:
     get:
       summary: Check the log's hash chain
       x-role: viewer
+      parameters:
+        - {name: head, in: query, description: "`SEQ:HASH` of an event that was noted elsewhere, which the log must still hold; may be repeated", schema: {type: array, items: {type: string}}}
       responses:
         "200": {description: "The verdict, good or bad", content: {application/json: {schema: {$ref: "#/components/schemas/Verification"}}}}
         default: {$ref: "#/components/responses/Error"}
@@ -520,7 +523,18 @@ components:
 
     Verification:
       type: object
-      description: The result of checking the hash chain.
+      properties:
+        ok: {type: boolean}
+        first: {type: integer, description: The first `seq` that is kept}
+        count: {type: integer, description: How many events were found intact}
+        head:
+          type: object
+          description: The last of those
+          properties:
+            seq: {type: integer}
+            hash: {type: string}
+        bad_seq: {type: integer, description: "The first event that is altered, missing or unreadable"}
+        text: {type: string, description: The verdict as a sentence}
 
     Trend:
       type: object
@@ -546,12 +560,13 @@ components:
 
     SimulationChange:
       type: object
-      required: [kind, target, active]
+      required: [kind]
       properties:
-        kind: {enum: [leak, fail, jam, cut]}
+        kind: {enum: [leak, fail, jam, cut, restore], description: "`restore` ends everything and clears the air; it needs no other field"}
         target: {type: string, description: "A space's id, a detector's tag, an output's tag or a link's name"}
         active: {type: boolean, description: False ends it}
-        kg_per_hour: {type: number, exclusiveMinimum: 0, description: The rate of a leak that is started}
+        size: {enum: [small, large, rupture], description: "A leak that reaches the space's first, second or third set point"}
+        kg_per_hour: {type: number, exclusiveMinimum: 0, description: "A leak's rate, in place of a size"}
 
     Fleet:
       type: object

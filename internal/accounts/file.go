@@ -14,6 +14,7 @@ import (
 
 const (
 	fileName      = "accounts.json"
+	lockName      = "accounts.lock"
 	formatVersion = 1
 	maxAccounts   = 500
 	maxFileBytes  = 1 << 20
@@ -120,7 +121,7 @@ func Remove(dir, name string) error {
 func change(dir string, edit func(List) (List, error)) error {
 	unlock, err := lock(dir)
 	if err != nil {
-		return fmt.Errorf("the accounts cannot be locked: %w", err)
+		return fmt.Errorf("the accounts cannot be locked: %w; run this as root or as the folder's owner", err)
 	}
 	defer unlock()
 	list, err := Read(dir)

@@ -12,7 +12,7 @@ import (
 )
 
 func lock(dir string) (unlock func(), err error) {
-	path := filepath.Join(dir, fileName+".lock")
+	path := filepath.Join(dir, lockName)
 	for deadline := time.Now().Add(10 * time.Second); ; time.Sleep(10 * time.Millisecond) {
 		err := os.Mkdir(path, 0o700)
 		switch {

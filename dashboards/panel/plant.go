@@ -1,0 +1,101 @@
+package panel
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"log/slog"
+	"net/http"
+
+	"nh3guard/controller"
+	"nh3guard/controller/config"
+	"nh3guard/dashboards/internal/pulse"
+	"nh3guard/dashboards/metrics"
+	"nh3guard/internal/accounts"
+	"nh3guard/internal/simulator"
+	"nh3guard/logic"
+	"nh3guard/storage"
+)
+
+// Controller is what the panel needs of the event loop.
+type Controller interface {
+	controller.Source
+	// Command logs a command, granted or refused.
+	Command(context.Context, logic.Command) (logic.Outcome, error)
+	// Record logs an event, and never blocks.
+	Record(logic.Event)
+}
+
+// Options configures a controller's panel.
+type Options struct {
+	Vessel     *config.Vessel
+	Controller Controller
+	Store      *storage.Store
+	DataDir    string // where the accounts are
+	Log        *slog.Logger
+	// OnPanic is told of each panic in a handler, so that it can be alarmed. The server goes on.
+	OnPanic func(error)
+	// Demo, when set, makes this a demonstration: visitors on loopback have every
+	// right with no account, and there are routes that break this simulated plant.
+	Demo *simulator.Plant
+	// Routes are served besides the panel's own, behind the same checks.
+	Routes []Route
+}
+
+// plant holds the routes that only a controller has.
+type plant struct {
+	*Server
+	controller Controller
+	pulse      *pulse.Pulse
+	feed       *feed
+}
+
+// New returns a controller's panel.
+func New(options Options) *Server {
+	mode := modeController
+	if options.Demo != nil {
+		mode = modeDemo
+	}
+	log := cmp.Or(options.Log, slog.Default())
+	s := newServer(mode, options.Vessel.Panel, options.DataDir, log, newAudit(options.Controller.Record))
+	s.onPanic = options.OnPanic
+
+	p := &plant{Server: s, controller: options.Controller, pulse: pulse.New(options.Controller)}
+	p.feed = &feed{source: p.controller, fresh: func() bool { return p.pulse.Age() < freshFor }}
+	s.chores = append(s.chores, p.pulse.Run)
+	s.add(
+		Route{"GET /{$}", accounts.Anyone, Page("index.html")},
+		Route{"GET /space/{id}", accounts.Anyone, Page("space.html")},
+		Route{"GET /healthz", accounts.Anyone, p.whileRunning(healthy)},
+		Route{"GET /metrics", accounts.Viewer, metrics.Handler(p.controller, p.pulse.Stalled).ServeHTTP},
+		Route{"GET /api/v1/state", accounts.Viewer, p.whileRunning(p.state)},
+		Route{"GET /api/v1/stream", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) { s.stream(w, r, p.feed) }},
+		Route{"POST /api/v1/commands", accounts.Anyone, p.command},
+	)
+	s.add(newRecords(options.Store, options.Vessel).routes()...)
+	if options.Demo != nil {
+		s.add(simulation{options.Demo, s.audit}.routes()...)
+	}
+	s.add(options.Routes...)
+	return s
+}
+
+func (p *plant) whileRunning(handler http.HandlerFunc) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if p.pulse.Stalled() {
+			WriteError(w, http.StatusServiceUnavailable, "The controller's event loop has stalled, so the plant's state is unknown. Restart the controller.")
+			return
+		}
+		handler(w, r)
+	}
+}
+
+func healthy(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	_, _ = io.WriteString(w, "ok\n")
+}
+
+func (p *plant) state(w http.ResponseWriter, _ *http.Request) {
+	latest, _ := p.feed.latest()
+	writeEncoded(w, http.StatusOK, latest.json())
+}
