@@ -30,5 +30,6 @@ To see it work, with nothing to set up: nh3guard demo`,
 	)
 	root.AddCommand(newVersion())
 	root.AddCommand(newUser())
+	root.AddCommand(newCheck())
 	return root
 }

@@ -1,0 +1,174 @@
+package rules
+
+import (
+	"slices"
+
+	"nh3guard/logic"
+)
+
+// Result is the outcome of one check.
+type Result string
+
+// The results. A figure that the vessel file lacks is never a pass, and equipment that it lacks is a failure.
+const (
+	Pass       Result = "pass"
+	Fail       Result = "fail"
+	NotChecked Result = "not_checked"
+)
+
+// Finding is one requirement held against one space.
+type Finding struct {
+	Clause   string `json:"clause"`
+	Space    string `json:"space"` // its id; empty for the vessel as a whole
+	Result   Result `json:"result"`
+	Required string `json:"required"`
+	Actual   string `json:"actual"`
+	Text     string `json:"text"`   // what was checked, and anything that a surveyor should know
+	Remedy   string `json:"remedy"` // what would mend it; empty on a pass
+}
+
+// Count returns how many findings have a result.
+func Count(findings []Finding, result Result) int {
+	count := 0
+	for _, finding := range findings {
+		if finding.Result == result {
+			count++
+		}
+	}
+	return count
+}
+
+// Check holds a plant's design against its rule set: the vessel first, then each space in order.
+// A check that rests on missing equipment is left out, so that one mistake is one failure.
+func Check(plant *logic.Plant) []Finding {
+	checks := absChecks
+	if plant.Rules.Name == CR2024 {
+		checks = crChecks
+	}
+	vessel := &inspection{plant: plant, space: &logic.Space{}}
+	checks.vessel(vessel)
+	findings := vessel.findings
+	for _, in := range inspections(plant) {
+		for _, check := range checks.spaces[in.space.Kind] {
+			check(in)
+		}
+		findings = append(findings, in.findings...)
+	}
+	return findings
+}
+
+// checklist is a rule set's checks.
+type checklist struct {
+	vessel func(*inspection)
+	spaces map[logic.SpaceKind][]func(*inspection)
+}
+
+// inspection is one space with its equipment, and what has been found there.
+type inspection struct {
+	plant     *logic.Plant
+	space     *logic.Space
+	detectors []*logic.Detector
+	inputs    []*logic.Input
+	outputs   []*logic.Output // its own
+	borrowed  []*logic.Output // other spaces', which also_from makes act on its shutdown
+	findings  []Finding
+}
+
+func inspections(plant *logic.Plant) []*inspection {
+	all := make([]*inspection, len(plant.Spaces))
+	byID := make(map[string]*inspection, len(all))
+	for i := range plant.Spaces {
+		all[i] = &inspection{plant: plant, space: &plant.Spaces[i]}
+		byID[plant.Spaces[i].ID] = all[i]
+	}
+	for i, detector := range plant.Detectors {
+		byID[detector.Space].detectors = append(byID[detector.Space].detectors, &plant.Detectors[i])
+	}
+	for i, input := range plant.Inputs {
+		byID[input.Space].inputs = append(byID[input.Space].inputs, &plant.Inputs[i])
+	}
+	for i, output := range plant.Outputs {
+		byID[output.Space].outputs = append(byID[output.Space].outputs, &plant.Outputs[i])
+		for _, id := range output.AlsoFrom {
+			if id != output.Space {
+				byID[id].borrowed = append(byID[id].borrowed, &plant.Outputs[i])
+			}
+		}
+	}
+	return all
+}
+
+// add records a finding of this space.
+func (in *inspection) add(finding Finding, result Result) {
+	finding.Space, finding.Result = in.space.ID, result
+	if result == Pass {
+		finding.Remedy = ""
+	}
+	in.findings = append(in.findings, finding)
+}
+
+// judge records a finding as passed or failed.
+func (in *inspection) judge(finding Finding, met bool) {
+	if met {
+		in.add(finding, Pass)
+	} else {
+		in.add(finding, Fail)
+	}
+}
+
+// need records a finding that passes when there is any such equipment.
+func (in *inspection) need(finding Finding, tags []string) {
+	finding.Actual = list(tags)
+	in.judge(finding, len(tags) > 0)
+}
+
+func (in *inspection) detectorTags(keep func(*logic.Detector) bool) []string {
+	return tagsOf(in.detectors, func(d *logic.Detector) (string, bool) { return d.Tag, keep(d) })
+}
+
+func (in *inspection) inputTags(kind logic.InputKind) []string {
+	return tagsOf(in.inputs, func(input *logic.Input) (string, bool) { return input.Tag, input.Kind == kind })
+}
+
+func (in *inspection) ownOutputTags(kind logic.OutputKind) []string {
+	return tagsOf(in.outputs, func(o *logic.Output) (string, bool) { return o.Tag, o.Kind == kind })
+}
+
+// trippedTags lists the outputs of a kind that belong to the space or act on its shutdown.
+// A line narrows isolation valves to the supply or the return.
+func (in *inspection) trippedTags(kind logic.OutputKind, line string) []string {
+	return tagsOf(slices.Concat(in.outputs, in.borrowed), func(o *logic.Output) (string, bool) {
+		return o.Tag, o.Kind == kind && (line == "" || o.Line == line)
+	})
+}
+
+func tagsOf[T any](items []T, pick func(T) (tag string, keep bool)) []string {
+	var tags []string
+	for _, item := range items {
+		if tag, keep := pick(item); keep {
+			tags = append(tags, tag)
+		}
+	}
+	return tags
+}
+
+// spaceIDs lists the vessel's spaces of these kinds.
+func (in *inspection) spaceIDs(kinds ...logic.SpaceKind) []string {
+	return tagsOf(in.plant.Spaces, func(s logic.Space) (string, bool) { return s.ID, slices.Contains(kinds, s.Kind) })
+}
+
+// refrigerated reports whether the space is, or serves, a refrigerated one.
+func (in *inspection) refrigerated() bool {
+	if in.space.Serves != "" {
+		return in.plant.Space(in.space.Serves).Kind == logic.Refrigerated
+	}
+	return in.space.Kind == logic.Refrigerated
+}
+
+// either picks the ABS clause of Subsection 3, for machinery, or of Subsection 5, for refrigerated spaces.
+func (in *inspection) either(machinery, refrigerated string) string {
+	if in.refrigerated() {
+		return abs + refrigerated
+	}
+	return abs + machinery
+}
