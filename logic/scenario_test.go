@@ -1,0 +1,208 @@
+package logic_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"nh3guard/controller/config"
+	"nh3guard/logic"
+)
+
+// TestScenarios runs the stories in testdata/scenarios, whose README gives their words.
+func TestScenarios(t *testing.T) {
+	files, _ := filepath.Glob("testdata/scenarios/*.txt")
+	if len(files) == 0 {
+		t.Fatal("no scenarios")
+	}
+	for _, file := range files {
+		text, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		lines := strings.Split(string(text), "\n")
+		for i, line := range lines {
+			if name, found := strings.CutPrefix(line, "== "); found {
+				t.Run(name, func(t *testing.T) {
+					t.Parallel()
+					play(t, file, i+2, lines[i+1:])
+				})
+			}
+		}
+	}
+}
+
+// play runs one scenario, up to the next one's title.
+func play(t *testing.T, file string, firstLine int, lines []string) {
+	var s *ship
+	expectations := 0
+	for i, line := range lines {
+		words := strings.Fields(line)
+		if len(words) == 0 || words[0] == "#" {
+			continue
+		}
+		if words[0] == "==" {
+			break
+		}
+		if words[0] == "vessel" {
+			s = newShip(t, loadPlant(t, words[1]))
+			continue
+		}
+		if s == nil {
+			s = newShip(t, loadPlant(t, "trawler"))
+			s.poll()
+		}
+		var err error
+		if words[0] == "expect" {
+			expectations++
+			err = s.expect(words[1], words[2:])
+		} else {
+			err = s.perform(words[0], words[1:])
+		}
+		if err != nil {
+			t.Fatalf("%s:%d: %s\n\t%v", file, firstLine+i, line, err)
+		}
+	}
+	if expectations == 0 {
+		t.Fatal("the scenario expects nothing")
+	}
+}
+
+// loadPlant returns a built-in example's plant, or one from testdata.
+func loadPlant(t testing.TB, name string) *logic.Plant {
+	t.Helper()
+	text, builtIn := config.Example(name)
+	if !builtIn {
+		var err error
+		if text, err = os.ReadFile("testdata/" + name + ".yaml"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	vessel, err := config.Parse(name, text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return vessel.Plant
+}
+
+var troubleKinds = []string{"cut", "freeze", "halt", "skip", "jam", "refuse", "ignore", "hide", "unwire"}
+
+// perform does one line of a scenario, and polls.
+func (s *ship) perform(verb string, args []string) error {
+	if slices.Contains([]string{"read", "uncertain", "fail", "press"}, verb) {
+		if _, known := s.readings[args[0]]; !known {
+			return fmt.Errorf("no detector or input %s", args[0])
+		}
+	}
+	var commands []logic.Command
+	switch verb {
+	case "poll":
+	case "read": // several pairs arrive in one report
+		for pair := range slices.Chunk(args, 2) {
+			s.readings[pair[0]] = good(s.number(pair[1]))
+		}
+	case "uncertain":
+		s.readings[args[0]] = logic.Reading{Value: s.number(args[1]), Quality: logic.Uncertain}
+	case "fail":
+		for _, tag := range args {
+			s.readings[tag] = logic.Reading{Value: 5000, Quality: logic.Bad, Fault: "sensor failure"}
+		}
+	case "press":
+		s.readings[args[0]] = good(1)
+		s.poll()
+		s.readings[args[0]] = good(0)
+	case "force":
+		s.acting[args[0]] = args[1] == "acting"
+	case "mend":
+		for _, kind := range troubleKinds {
+			delete(s.troubles, trouble{kind, args[0]})
+		}
+	case "break":
+		s.faults = append(s.faults, logic.Fault{Kind: logic.AlarmKind(args[0]), Name: args[1], Cause: strings.Join(args[2:], " ")})
+	case "repair":
+		s.faults = nil
+	case "wait":
+		s.wait(s.duration(args[0]))
+		return nil
+	case "stall": // no step at all
+		s.now += s.duration(args[0])
+	case "clock":
+		s.wall = s.wall.Add(s.duration(args[0]))
+	case "restart":
+		s.restartAs(options(args))
+	case "forget-history":
+		s.events, s.released = nil, nil
+	case "do":
+		commands = append(commands, s.command(args))
+	default:
+		if !slices.Contains(troubleKinds, verb) {
+			return fmt.Errorf("unknown word %q", verb)
+		}
+		for _, name := range args {
+			s.troubles[trouble{verb, name}] = true
+		}
+	}
+	s.poll(commands...)
+	return nil
+}
+
+// options reads key=value words, in which _ stands for a space inside a reason or a text.
+func options(words []string) map[string]string {
+	found := map[string]string{}
+	for _, word := range words {
+		key, value, _ := strings.Cut(word, "=")
+		if key == "reason" {
+			value = strings.ReplaceAll(value, "_", " ")
+		}
+		found[key] = value
+	}
+	return found
+}
+
+func (s *ship) restartAs(with map[string]string) {
+	plant := s.plant
+	if name := with["vessel"]; name != "" {
+		plant = loadPlant(s.t, name)
+	}
+	_, forget := with["forgetting"]
+	s.restart(plant, s.duration(with["down"]), !forget)
+}
+
+func (s *ship) command(args []string) logic.Command {
+	with := options(args[1:])
+	c := logic.Command{
+		Kind: logic.CommandKind(args[0]), Actor: "tester", Space: with["space"], Tag: with["tag"],
+		Effect: logic.Effect(with["effect"]), Reason: with["reason"], For: s.duration(with["for"]), PPM: s.number(with["ppm"]),
+	}
+	for _, a := range s.state.View().Alarms {
+		if with["alarm"] == a.ID || with["alarm"] == "" && c.Kind == logic.Acknowledge {
+			ref := logic.AlarmRef{ID: a.ID, Occurrence: a.Occurrence}
+			if _, stale := with["stale"]; stale {
+				ref.Occurrence--
+			}
+			c.Alarms = append(c.Alarms, ref)
+		}
+	}
+	return c
+}
+
+func (s *ship) number(text string) float64 {
+	value, err := strconv.ParseFloat(text, 64)
+	if err != nil && text != "" {
+		s.t.Fatal(err)
+	}
+	return value
+}
+
+func (s *ship) duration(text string) time.Duration {
+	value, err := time.ParseDuration(text)
+	if err != nil && text != "" {
+		s.t.Fatal(err)
+	}
+	return value
+}

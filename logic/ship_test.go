@@ -1,0 +1,197 @@
+package logic_test
+
+import (
+	"encoding/json"
+	"slices"
+	"testing"
+	"time"
+
+	"nh3guard/logic"
+)
+
+// pollEvery is how often a ship polls while a test waits.
+const pollEvery = 500 * time.Millisecond
+
+var launch = time.Date(2026, 6, 1, 12, 0, 0, 0, time.UTC)
+
+// ship is the logic with an imaginary PLC, whose outputs obey at once unless told otherwise.
+type ship struct {
+	t     testing.TB
+	plant *logic.Plant
+	state *logic.State
+	now   time.Duration
+	wall  time.Time
+
+	readings map[string]logic.Reading // of detectors and inputs, and of outputs' nodes when faulty
+	acting   map[string]bool
+	feedback map[string]bool
+	troubles map[trouble]bool
+	beats    float64
+	faults   []logic.Fault
+
+	demands  []logic.Demand
+	events   []logic.Event
+	released []string // every output that the PLC has been told to release
+	outcome  logic.Outcome
+	// afterStep, if set, sees every step.
+	afterStep func(logic.Inputs, logic.Effects)
+}
+
+// trouble is something wrong with a link or a point: a kind such as "jam", and a name or tag.
+type trouble struct{ kind, name string }
+
+func newShip(t testing.TB, plant *logic.Plant) *ship {
+	s := &ship{
+		t: t, plant: plant, state: logic.New(plant), wall: launch,
+		readings: map[string]logic.Reading{}, acting: map[string]bool{},
+		feedback: map[string]bool{}, troubles: map[trouble]bool{},
+	}
+	for _, d := range plant.Detectors {
+		s.readings[d.Tag] = good(0)
+	}
+	for _, in := range plant.Inputs {
+		candidates := []float64{0, 1, 7, 95}
+		s.readings[in.Tag] = good(candidates[slices.IndexFunc(candidates, func(v float64) bool { return !in.Asserted(v) })])
+	}
+	return s
+}
+
+func good(value float64) logic.Reading { return logic.Reading{Value: value, Quality: logic.Good} }
+
+func contact(closed bool) logic.Reading {
+	if closed {
+		return good(1)
+	}
+	return good(0)
+}
+
+func (s *ship) has(kind, name string) bool { return s.troubles[trouble{kind, name}] }
+
+func (s *ship) step(report *logic.Report, commands ...logic.Command) {
+	in := logic.Inputs{Now: s.now, Wall: s.wall, Report: report, Commands: commands, Faults: s.faults}
+	effects := s.state.Step(in)
+	// As the real field does, it hears of demands only when they are said to have changed.
+	if effects.DemandsChanged {
+		s.demands = slices.Clone(effects.Demands)
+	}
+	s.events = append(s.events, effects.Events...)
+	if len(commands) > 0 {
+		s.outcome = effects.Outcomes[len(commands)-1]
+	}
+	if s.afterStep != nil {
+		s.afterStep(in, effects)
+	}
+}
+
+// poll has each link report, write its outputs, and report again.
+func (s *ship) poll(commands ...logic.Command) {
+	s.beats++
+	for range 2 {
+		for i := range s.plant.Links {
+			var last []logic.Command
+			if i == len(s.plant.Links)-1 {
+				last, commands = commands, nil
+			}
+			s.step(s.report(i), last...)
+		}
+		s.write()
+	}
+}
+
+func (s *ship) report(index int) *logic.Report {
+	link := s.plant.Links[index].Name
+	switch {
+	case s.has("freeze", link):
+		return nil
+	case s.has("cut", link):
+		return &logic.Report{Link: index, Lost: "connection refused"}
+	}
+	report := &logic.Report{Link: index, Heartbeat: new(good(s.beats)), Watchdog: new(good(0))}
+	if s.has("halt", link) {
+		report.Heartbeat = new(good(-1))
+	}
+	if s.has("refuse", link) {
+		report.Watchdog = &logic.Reading{Quality: logic.Bad, Fault: "the write was refused"}
+	}
+	for i, d := range s.plant.Detectors {
+		if d.Link == link && !s.has("skip", d.Tag) {
+			report.Detectors = append(report.Detectors, logic.Sample{Index: i, Reading: s.readings[d.Tag]})
+		}
+	}
+	for i, in := range s.plant.Inputs {
+		if in.Link == link && !s.has("skip", in.Tag) {
+			report.Inputs = append(report.Inputs, logic.Sample{Index: i, Reading: s.readings[in.Tag]})
+		}
+	}
+	for i, o := range s.plant.Outputs {
+		if o.Link == link && !s.has("skip", o.Tag) {
+			report.Outputs = append(report.Outputs, s.readBack(i, o.Tag))
+		}
+	}
+	return report
+}
+
+func (s *ship) readBack(index int, tag string) logic.ReadBack {
+	back := logic.ReadBack{Index: index, Acting: contact(s.acting[tag]), Feedback: contact(s.feedback[tag])}
+	if s.has("hide", tag) {
+		back.Acting = logic.Reading{Quality: logic.Bad, Fault: "no such node"}
+	}
+	if s.has("unwire", tag) {
+		back.Feedback = logic.Reading{Quality: logic.Bad, Fault: "no such node"}
+	}
+	if s.has("refuse", tag) && s.mustWrite(index) {
+		back.Refused = "the write was refused"
+	}
+	return back
+}
+
+func (s *ship) mustWrite(index int) bool {
+	return index < len(s.demands) && s.demands[index] != logic.Leave &&
+		(s.demands[index] == logic.Act) != s.acting[s.plant.Outputs[index].Tag]
+}
+
+func (s *ship) write() {
+	for i, o := range s.plant.Outputs {
+		reachable := !s.has("cut", o.Link) && !s.has("freeze", o.Link)
+		if reachable && s.mustWrite(i) && !s.has("refuse", o.Tag) && !s.has("ignore", o.Tag) {
+			if s.acting[o.Tag] {
+				s.released = append(s.released, o.Tag)
+			}
+			s.acting[o.Tag] = !s.acting[o.Tag]
+		}
+		if !s.has("jam", o.Tag) {
+			s.feedback[o.Tag] = s.acting[o.Tag]
+		}
+	}
+}
+
+func (s *ship) wait(span time.Duration) {
+	for span > 0 {
+		tick := min(span, pollEvery)
+		s.now, s.wall, span = s.now+tick, s.wall.Add(tick), span-tick
+		s.poll()
+	}
+}
+
+// restart replaces the logic, after some downtime. What it remembers goes through JSON, as on a disk.
+func (s *ship) restart(plant *logic.Plant, downtime time.Duration, remember bool) {
+	memory, exposures := throughJSON(s.t, s.state.Memory()), throughJSON(s.t, s.state.Exposures())
+	s.plant, s.state, s.now, s.wall, s.demands = plant, logic.New(plant), 0, s.wall.Add(downtime), nil
+	if remember {
+		s.state.Restore(memory, s.wall)
+		s.state.RestoreExposures(exposures, s.wall)
+	}
+	s.step(nil)
+}
+
+func throughJSON[T any](t testing.TB, value T) (copied T) {
+	t.Helper()
+	text, err := json.Marshal(value)
+	if err == nil {
+		err = json.Unmarshal(text, &copied)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return copied
+}
