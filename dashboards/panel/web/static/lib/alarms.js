@@ -18,12 +18,19 @@ const foldedKinds = ['detector_fault', 'calibration_due', 'output_held'];
 export const isGas = (alarm) => gasKinds.includes(alarm.kind);
 
 /**
- * Sorts the worst first: what is still so, then by priority, gas level and whether it is news.
+ * A lesser alarm that has been read, and may stand for days.
+ * @param {Alarm} alarm
+ */
+export const isReminder = (alarm) => alarm.acknowledged && (alarm.priority === 'warning' || alarm.priority === 'caution');
+
+/**
+ * Sorts the worst first: the active, the returned, then reminders; each by priority, gas level and whether it is news.
  * @param {Alarm} a
  * @param {Alarm} b
  */
 export function worstFirst(a, b) {
-  return Number(b.active) - Number(a.active)
+  return Number(isReminder(a)) - Number(isReminder(b))
+    || Number(b.active) - Number(a.active)
     || priorities.indexOf(a.priority) - priorities.indexOf(b.priority)
     || gasKinds.indexOf(b.kind) - gasKinds.indexOf(a.kind)
     || Number(a.acknowledged) - Number(b.acknowledged);
@@ -67,6 +74,13 @@ export function audible(state) {
  * @param {string | undefined} id a space's, or none for the system as a whole
  */
 export const placeName = (state, id) => state.spaces.find((space) => space.id === id)?.name ?? (id || 'Monitoring system');
+
+/**
+ * An alarm's text without its place, for where the place already stands above it.
+ * @param {Snapshot} state
+ * @param {Alarm} alarm
+ */
+export const brief = (state, alarm) => alarm.text.replace(` in ${placeName(state, alarm.space)}`, '');
 
 /** @param {Group} row */
 export function stateInWords({ lead, members, acknowledged }) {

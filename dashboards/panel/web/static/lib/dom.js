@@ -5,9 +5,9 @@
 // or attribute values: no markup is parsed.
 
 /**
- * Attributes, of which null, undefined and false are left out. Three forms are special:
- * `key` names an item in a list, `vars` sets CSS custom properties, and `onclick`
- * and its like take a function.
+ * Attributes, of which null, undefined and false are left out. Four forms are special:
+ * `key` names an item in a list, `vars` sets CSS custom properties, `holds` is an
+ * element made elsewhere to put inside, and `onclick` and its like take a function.
  * @typedef {Record<string, unknown>} Props
  * @typedef {{selector: string, props: Props, children: Child[]}} Part
  * @typedef {Part | string | number | boolean | null | undefined | ChildList} Child
@@ -121,6 +121,8 @@ function set(element, name, value) {
   if (name === 'key') return;
   if (name === 'vars') {
     for (const [property, setting] of Object.entries(value ?? {})) element.style.setProperty(property, setting);
+  } else if (name === 'holds') {
+    element.replaceChildren(/** @type {Element} */ (value));
   } else if (name.startsWith('on')) {
     Reflect.set(element, name, value || null);
   } else if (value === null || value === undefined || value === false) {

@@ -3,32 +3,38 @@ import { mount, render } from '../lib/dom.js';
 import { live, redraw, watch } from '../lib/live.js';
 import { startPanel } from '../ui/panel.js';
 import { alarmsView } from '../views/alarms.js';
+import { openHistory } from '../views/history.js';
 import { shipView } from '../views/ship.js';
+import { openSimulation } from '../views/simulate.js';
 import { spaceView } from '../views/space.js';
+import { openTrends } from '../views/trends.js';
 
 /** @import {Child} from '../lib/dom.js' */
 /** @import {Snapshot} from '../lib/types.js' */
 
 /**
  * Opens a view and returns what draws it. The signal aborts when the view is left.
- * @typedef {(subject: string, signal: AbortSignal) => (state: Snapshot) => Child} View
+ * @typedef {(signal: AbortSignal, ...subjects: string[]) => (state: Snapshot) => Child} View
  */
 
 /** @type {Record<string, View>} */
 const views = {
   ship: () => shipView,
-  space: (id) => (state) => spaceView(state, id),
+  space: (_, id = '') => (state) => spaceView(state, id),
   alarms: () => alarmsView,
+  trends: openTrends,
+  history: openHistory,
+  simulate: openSimulation,
 };
 
 function route() {
-  const [name, subject = ''] = location.hash.slice(1).split('/');
+  const [name, ...subjects] = location.hash.slice(1).split('/');
   try {
-    if (Object.hasOwn(views, name)) return { name, subject: decodeURIComponent(subject) };
+    if (Object.hasOwn(views, name)) return { name, subjects: subjects.map(decodeURIComponent) };
   } catch {
     // A mistyped address leads to the ship, like any other that names no view.
   }
-  return { name: 'ship', subject: '' };
+  return { name: 'ship', subjects: [] };
 }
 
 const main = startPanel(() => (route().name === 'space' ? 'ship' : route().name));
@@ -37,8 +43,8 @@ let leaving = new AbortController();
 function openView() {
   leaving.abort();
   leaving = new AbortController();
-  const { name, subject } = route();
-  const draw = views[name](subject, leaving.signal);
+  const { name, subjects } = route();
+  const draw = views[name](leaving.signal, ...subjects);
   main.replaceChildren();
   main.scrollTop = 0;
   const host = mount(main, 'div.stack');

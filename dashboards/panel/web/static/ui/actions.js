@@ -8,6 +8,7 @@ import { live } from '../lib/live.js';
 import { playOnce } from '../lib/sound.js';
 import { commandButton, give } from './control.js';
 import { ask, confirmBriefly, tell } from './dialog.js';
+import { choices } from './fields.js';
 import { outputName, outputState } from './points.js';
 import { delugeTime } from './standing.js';
 
@@ -50,9 +51,7 @@ function askForBypass(kind, tag, warning) {
     body: () => [
       h('p', null, warning),
       h('label.field', null, 'Reason', h('input', { name: 'reason', required: true, maxlength: 200, autocomplete: 'off' })),
-      h('fieldset.field', null, h('legend', null, 'Ends by itself after'),
-        h('div.choices', null, EXPIRIES_SECONDS.map((seconds, place) => h('label', null,
-          h('input', { type: 'radio', name: 'for_s', value: seconds, checked: place === 0 }), span(seconds))))),
+      choices('Ends by itself after', 'for_s', EXPIRIES_SECONDS.map((seconds) => [seconds, span(seconds)]), EXPIRIES_SECONDS[0]),
     ],
     confirm: words(kind),
     grave: true,

@@ -1,5 +1,5 @@
 // The short alarm list that stays beside every view.
-import { isGas, listed, placeName, stateInWords } from '../lib/alarms.js';
+import { brief, isGas, listed, placeName, stateInWords } from '../lib/alarms.js';
 import { h } from '../lib/dom.js';
 import { few, when } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
@@ -16,7 +16,7 @@ export function alarmList(state) {
     sign({ ...row.lead, acknowledged: row.acknowledged }),
     h('div', null,
       h('b', null, placeName(state, row.lead.space)),
-      h('p', null, row.lead.text),
+      h('p', null, brief(state, row.lead)),
       others(row),
       h('p.alarm-state', null, h('span', null, stateInWords(row)), ' ', h('time', null, when(row.lead.since, state.time)))))));
 }

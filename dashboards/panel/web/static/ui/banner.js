@@ -1,5 +1,5 @@
 // The banner: the worst alarm, where it is and what to do.
-import { group, isGas, placeName } from '../lib/alarms.js';
+import { brief, group, isGas, isReminder, placeName } from '../lib/alarms.js';
 import { h, mount, render } from '../lib/dom.js';
 import { count, few } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
@@ -45,7 +45,7 @@ function vesselHeadline(state) {
   if (!state) return { tone: 'unknown', symbol: icon('unknown'), title: 'Connecting', text: 'Gas levels are not known yet.' };
   const [worst] = group(state.alarms);
   // A plant that stands tripped, or unwatched, matters more than a reminder.
-  const reminderOnly = !worst || (worst.acknowledged && ['warning', 'caution'].includes(worst.lead.priority));
+  const reminderOnly = !worst || isReminder(worst.lead);
   const standing = reminderOnly && (latchedHeadline(state) ?? unwatchedHeadline(state));
   if (standing) return standing;
   if (!worst) return calmHeadline(state);
@@ -56,7 +56,7 @@ function vesselHeadline(state) {
     tone: lead.active ? lead.priority : 'returned',
     symbol: sign({ ...lead, acknowledged }),
     title: placeName(state, lead.space),
-    text: lead.text,
+    text: brief(state, lead),
     action: lead.active ? lead.action : `This has returned to normal, and waits to be acknowledged${space?.latched ? ' and reset' : ''}.`,
     figure: space && isGas(lead) && reading(space),
     row: key,

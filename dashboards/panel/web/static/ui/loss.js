@@ -1,5 +1,5 @@
 // The notice that covers a page which has had no news for three seconds.
-import { group, placeName } from '../lib/alarms.js';
+import { group } from '../lib/alarms.js';
 import { h, mount, render } from '../lib/dom.js';
 import { dateAndClock } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
@@ -62,7 +62,7 @@ function lastKnown() {
   const worst = state && group(state.alarms)[0]?.lead;
   return [
     state && h('p', null, `Last heard ${dateAndClock(state.time)}.`),
-    worst && h('p', null, 'Worst alarm at that time: ', h('b', null, placeName(state, worst.space), ' · ', worst.text)),
+    worst && h('p', null, 'Worst alarm at that time: ', h('b', null, worst.text)),
     h('p', null, 'This display keeps trying, and recovers by itself.'),
     soundBlocked() && h('p', null, h('b', null, 'The browser has blocked sound. Touch the screen to allow it.')),
     state?.simulated && simulationMark(),

@@ -1,5 +1,5 @@
 // The alarm list in full: each row with its guidance, its clause and every alarm folded into it.
-import { listed, placeName, priorities, stateInWords } from '../lib/alarms.js';
+import { brief, listed, placeName, priorities, stateInWords } from '../lib/alarms.js';
 import { h } from '../lib/dom.js';
 import { count, when, words } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
@@ -36,12 +36,12 @@ function alarmRow(row, state) {
     sign({ ...lead, acknowledged }),
     h('div', null,
       h('b', null, place),
-      h('p', null, lead.text),
+      h('p', null, brief(state, lead)),
       h('p.alarm-action', null, lead.action),
       h('p.quiet', null, [stateInWords(row), `since ${when(lead.since, state.time)}`, lead.clause].filter(Boolean).join(' · ')),
       members.length > 1 && h('details', null,
         h('summary', null, count(members.length - 1, 'related alarm')),
-        h('ul', null, members.slice(1).map((alarm) => h('li', { key: alarm.id }, sign(alarm), alarm.text))))),
+        h('ul', null, members.slice(1).map((alarm) => h('li', { key: alarm.id }, sign(alarm), brief(state, alarm)))))),
     !acknowledged && h('button.button', { type: 'button', 'data-locked': !allowed, ...acknowledging(() => members) },
       h('span', null, 'Acknowledge', h('span.unseen', null, ` ${place}`), !allowed && h('small', null, ` ${needs('acknowledge')}`))));
 }
