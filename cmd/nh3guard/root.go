@@ -31,5 +31,6 @@ To see it work, with nothing to set up: nh3guard demo`,
 	root.AddCommand(newVersion())
 	root.AddCommand(newUser())
 	root.AddCommand(newCheck())
+	root.AddCommand(newMatrix())
 	return root
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/simulator/physics"
 	"nh3guard/logic"
 )
 
@@ -50,7 +51,7 @@ func (p *Plant) addSignals() {
 	}
 	for i := range plant.Inputs {
 		input := &plant.Inputs[i]
-		rest := restingValue(input)
+		rest := physics.RestingValue(input)
 		s := &signal{
 			tag: input.Tag, space: input.Space, point: p.vessel.Inputs[i], input: input,
 			live:   func() float64 { return rest },
@@ -99,7 +100,7 @@ func (s *signal) read(now time.Time) (any, ua.StatusCode) {
 		if !s.pressRead {
 			s.pressRead, s.pressedUntil = true, now.Add(s.input.Delay+pressFor)
 		}
-		return s.encode(assertedValue(s.input)), ua.StatusOK
+		return s.encode(physics.AssertedValue(s.input)), ua.StatusOK
 	case s.held != nil:
 		return s.encode(*s.held), ua.StatusOK
 	}
@@ -136,7 +137,7 @@ func (p *Plant) Hold(tag string, value float64) error {
 // Assert holds an input at its abnormal, or pressed, value until [Plant.Release].
 // An analogue one goes to its limit exactly.
 func (p *Plant) Assert(tag string) error {
-	return p.withInput(tag, func(s *signal, _ time.Time) { s.held = new(assertedValue(s.input)) })
+	return p.withInput(tag, func(s *signal, _ time.Time) { s.held = new(physics.AssertedValue(s.input)) })
 }
 
 // Release gives a held detector back to the air of its space, or lets an input rest.

@@ -1,0 +1,20 @@
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestMatrixFormats(t *testing.T) {
+	path := editedTrawler(t)
+	for format, want := range map[string]string{"text": "after 2 s: COMP-101", "csv": ",HORN-101,", "html": "<!doctype html>"} {
+		if code, stdout, stderr := cli(t, "matrix", path, "--format", format); code != 0 || !strings.Contains(stdout, want) {
+			t.Errorf("%s: exit %d, without %q\n%s", format, code, want, stderr)
+		}
+	}
+	for _, args := range [][]string{{"matrix", path, "--format", "pdf"}, {"matrix", path + ".absent"}} {
+		if code, stdout, _ := cli(t, args...); code != exitUnusable || stdout != "" {
+			t.Errorf("%v: exit %d, printed %q", args, code, stdout)
+		}
+	}
+}
