@@ -4,6 +4,7 @@ import { live, redraw, watch } from '../lib/live.js';
 import { startPanel } from '../ui/panel.js';
 import { alarmsView } from '../views/alarms.js';
 import { openHistory } from '../views/history.js';
+import { openMatrix } from '../views/matrix.js';
 import { shipView } from '../views/ship.js';
 import { openSimulation } from '../views/simulate.js';
 import { spaceView } from '../views/space.js';
@@ -24,6 +25,7 @@ const views = {
   alarms: () => alarmsView,
   trends: openTrends,
   history: openHistory,
+  matrix: openMatrix,
   simulate: openSimulation,
 };
 

@@ -34,8 +34,8 @@ export function bySpace(state, optionsOf) {
  * One choice among a few, as a row of segments.
  * @param {string} label
  * @param {string} name
- * @param {[value: number, label: string][]} among
- * @param {number} first the value chosen at first
+ * @param {[value: number | string, label: string][]} among
+ * @param {number | string} first the value chosen at first
  */
 export function choices(label, name, among, first) {
   return h('fieldset.field', null, h('legend', null, label),

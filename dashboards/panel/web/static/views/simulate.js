@@ -9,16 +9,18 @@ import { ifAllowed } from '../ui/control.js';
 import { refusalList, tell } from '../ui/dialog.js';
 import { bySpace, choices, option, select, valuesOf } from '../ui/fields.js';
 import { outputName } from '../ui/points.js';
-import { simulationMark } from '../ui/topbar.js';
 
 /** @import {Child} from '../lib/dom.js' */
 /** @import {Snapshot} from '../lib/types.js' */
 
 /** @typedef {{leaks: Record<string, number>, failed: string[], jammed: string[], cut: string[]}} Simulation */
-/** @typedef {{kind: string, target: string, active: boolean, kg_per_hour?: number}} Change */
+/** @typedef {{kind: string, target: string, active: boolean, size?: string}} Change */
 
-/** @type {[number, string][]} */
-const rates = [[1, 'Weep, 1 kg/h'], [20, 'Leak, 20 kg/h'], [600, 'Burst, 600 kg/h']];
+/**
+ * These reach a space's first, second and third set points.
+ * @type {[string, string][]}
+ */
+const sizes = [['small', 'Small'], ['large', 'Large'], ['rupture', 'Rupture']];
 
 /** @type {import('../pages/panel.js').View} */
 export function openSimulation(signal) {
@@ -31,18 +33,19 @@ export function openSimulation(signal) {
   const form = (kind, verb, ...fields) => h('form.filters.trouble', {
     onsubmit: (/** @type {Event} */ event) => {
       event.preventDefault();
-      const { target, rate } = valuesOf(event);
-      apply({ kind, target, active: true, kg_per_hour: rate ? Number(rate) : undefined });
+      const { target, size } = valuesOf(event);
+      apply({ kind, target, active: true, size });
     },
   }, fields, h('button.button', { type: 'submit' }, verb));
 
   return (state) => [
-    h('div.toolbar', null, h('h2', null, 'Simulate trouble'), h('p.quiet', null, 'The plant is a model. The controller is the real one.'), simulationMark()),
+    h('div.toolbar', null, h('h2', null, 'Simulate trouble'), h('p.quiet', null, 'The plant is a model. The controller is the real one.'),
+      h('button.button', { type: 'button', onclick: () => apply({ kind: 'restore', target: '', active: false }) }, icon('reset'), 'Mend all and clear the air')),
     refusalList(status.error ? [status.error] : []),
     h('section.card.stack', null,
       form('leak', 'Start leak',
         select('Space', 'target', state.spaces.filter((space) => space.detectors.length > 0).map((space) => option(space.id, space.name))),
-        choices('Size', 'rate', rates, rates[1][0])),
+        choices('Size', 'size', sizes, 'large')),
       form('fail', 'Fail detector', select('Detector', 'target', bySpace(state, (space) => space.detectors.map(({ tag }) => option(tag, tag))))),
       form('jam', 'Jam output', select('Valve, pump or fan', 'target', bySpace(state, (space) => space.outputs
         .filter((output) => output.feedback !== null).map((output) => option(output.tag, `${output.tag} · ${outputName(output)}`))))),
