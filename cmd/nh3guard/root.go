@@ -32,5 +32,6 @@ To see it work, with nothing to set up: nh3guard demo`,
 	root.AddCommand(newUser())
 	root.AddCommand(newCheck())
 	root.AddCommand(newMatrix())
+	root.AddCommand(newInit(), newImport(), newReplay())
 	return root
 }

@@ -1,6 +1,11 @@
 package config
 
-import "nh3guard/logic"
+import (
+	"slices"
+
+	"nh3guard/internal/spelling"
+	"nh3guard/logic"
+)
 
 // Size limits, all far above a real vessel's needs.
 const (
@@ -28,7 +33,7 @@ var sectionKeys = map[string][]string{
 	"ventilation": {"normal_m3_h", "evacuation_m3_h", "outlet_distance_m", "outlet_height_m"},
 	"hood":        {"volume_m3", "flow_m3_h"},
 	"deluge":      {"flow_l_min", "tank_l", "drainage_l_min"},
-	"guidance":    names(logic.AlarmKinds()),
+	"guidance":    spelling.Strings(logic.AlarmKinds()),
 
 	"detector": {"tag", "name", "node", "link", "range_ppm", "signal", "raw_range", "fault_below_ma", "fault_above_ma",
 		"levels", "exhaust_duct", "position", "above", "calibrated", "calibration_interval"},
@@ -43,3 +48,6 @@ var sectionKeys = map[string][]string{
 	"bridge":  {"tcp_listen", "udp_send", "udp_listen", "source"},
 	"storage": {"keep_events", "max_log_mib", "max_history_mib"},
 }
+
+// Keys lists the keys of one part of the file, such as "detector", "input" or "output".
+func Keys(part string) []string { return slices.Clone(sectionKeys[part]) }

@@ -9,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"nh3guard/internal/spelling"
 	"nh3guard/logic"
 )
 
@@ -96,8 +97,8 @@ func (s *section) link() int {
 		choices[i] = link.Name
 	}
 	if named {
-		s.fail("link", fmt.Sprintf("there is no link %.64q", name), suggest(name, choices))
+		s.fail("link", fmt.Sprintf("there is no link %.64q", name), spelling.Suggest(name, choices))
 	}
-	s.require("link", "with several links, each point names its own: "+either(choices))
+	s.require("link", "with several links, each point names its own: "+spelling.Either(choices))
 	return -1
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"nh3guard/internal/spelling"
 	"nh3guard/logic"
 )
 
@@ -242,6 +243,6 @@ func (r *reader) resolveStandbys() {
 		if r.full() {
 			dutyPumps = nil
 		}
-		s.fail("standby_for", fmt.Sprintf("standby_for names %.64q, but %s", tag, wrong), suggest(tag, dutyPumps))
+		s.fail("standby_for", fmt.Sprintf("standby_for names %.64q, but %s", tag, wrong), spelling.Suggest(tag, dutyPumps))
 	}
 }

@@ -3,8 +3,6 @@ package config
 import (
 	"fmt"
 	"strings"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // maxProblems bounds the time and the screen that a hopeless file can take.
@@ -44,59 +42,4 @@ func (e *Error) Error() string {
 		lines = append(lines, fmt.Sprintf("and %d more; mend these first", e.Unlisted))
 	}
 	return strings.Join(lines, "\n")
-}
-
-// nearest returns the choice that a word is most likely a slip for, or "".
-func nearest(word string, choices []string) string {
-	if word = fold(word); len(word) > maxIDLength {
-		return ""
-	}
-	best, bestDistance := "", len(word)/4+2
-	for _, choice := range choices {
-		distance := levenshtein.ComputeDistance(word, fold(choice))
-		// A key is often written without its unit: "range" for "range_ppm".
-		if strings.HasPrefix(choice, word+"_") {
-			distance = 1
-		}
-		if distance < bestDistance {
-			best, bestDistance = choice, distance
-		}
-	}
-	return best
-}
-
-// suggest returns the fix for a word that is not one of the choices.
-func suggest(word string, choices []string) string {
-	const mostListed = 24
-	switch guess := nearest(word, choices); {
-	case guess != "":
-		return fmt.Sprintf("did you mean %q?", guess)
-	case len(choices) == 0:
-		return "the file has none that would do, so add one"
-	case len(choices) > mostListed:
-		return "use " + strings.Join(choices[:mostListed], ", ") + " or another"
-	}
-	return "use " + either(choices)
-}
-
-// either writes "a, b or c".
-func either(choices []string) string {
-	last := len(choices) - 1
-	if last == 0 {
-		return choices[0]
-	}
-	return strings.Join(choices[:last], ", ") + " or " + choices[last]
-}
-
-var wordBreaks = strings.NewReplacer(" ", "_", "-", "_")
-
-// fold gives the spelling in which keys and fixed words are compared.
-func fold(word string) string { return wordBreaks.Replace(strings.ToLower(strings.TrimSpace(word))) }
-
-func names[Word ~string](words []Word) []string {
-	list := make([]string, len(words))
-	for i, word := range words {
-		list[i] = string(word)
-	}
-	return list
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"nh3guard/internal/spelling"
 )
 
 // section is one mapping of the file. Its methods read a key, note what is wrong
@@ -44,7 +46,7 @@ func (r *reader) open(kind, label string, line int, node *yaml.Node) *section {
 // identity returns the tag or id by which messages name a point or a space.
 func identity(kind string, node *yaml.Node) string {
 	for i := 0; i < len(node.Content) && kind != "vessel"; i += 2 {
-		key, value := fold(node.Content[i].Value), strings.TrimSpace(resolve(node.Content[i+1]).Value)
+		key, value := spelling.Fold(node.Content[i].Value), strings.TrimSpace(resolve(node.Content[i+1]).Value)
 		if key == sectionKeys[kind][0] && (key == "tag" || key == "id") && value != "" && len(value) <= maxIDLength && !hasControl(value) {
 			return " " + value
 		}
@@ -57,7 +59,7 @@ func (s *section) collect(known []string, node *yaml.Node, merged bool) {
 	var merges []*yaml.Node
 	for i := 0; i < len(node.Content); i += 2 {
 		name, value := resolve(node.Content[i]), resolve(node.Content[i+1])
-		key := fold(name.Value)
+		key := spelling.Fold(name.Value)
 		earlier := s.find(key)
 		switch {
 		case key == "<<" && value.Kind == yaml.SequenceNode:
@@ -85,9 +87,9 @@ func (s *section) collect(known []string, node *yaml.Node, merged bool) {
 
 func (s *section) unknown(known []string, name, value *yaml.Node, inBraces bool) {
 	key, _, unspaced := strings.Cut(name.Value, ":")
-	meant := nearest(key, known)
+	meant := spelling.Nearest(key, known)
 	switch {
-	case fold(key) == "password":
+	case spelling.Fold(key) == "password":
 		meant = "password_file"
 		s.failAt(name.Line, "a password may not be written in the vessel file", "put it in a file named by password_file, or a variable named by password_env")
 	case unspaced && meant != "":
@@ -99,7 +101,7 @@ func (s *section) unknown(known []string, name, value *yaml.Node, inBraces bool)
 	case s.full():
 		s.unlisted++
 	default:
-		s.failAt(name.Line, fmt.Sprintf("unknown key %.64q", key), suggest(key, known))
+		s.failAt(name.Line, fmt.Sprintf("unknown key %.64q", key), spelling.Suggest(key, known))
 	}
 	if meant != "" && s.find(meant) == nil {
 		s.entries = append(s.entries, entry{key: meant, line: name.Line})

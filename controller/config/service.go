@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"nh3guard/internal/spelling"
 )
 
 // brokerPorts gives each scheme's usual port.
@@ -24,7 +26,7 @@ var (
 
 func readMQTT(s *section) MQTT {
 	mqtt := MQTT{Broker: EmbeddedBroker}
-	if broker, given := s.word("broker"); given && fold(broker) != EmbeddedBroker {
+	if broker, given := s.word("broker"); given && spelling.Fold(broker) != EmbeddedBroker {
 		s.forbid("is only for the embedded broker", `remove it, or write "broker: embedded"`, "listen", "reader")
 		if address := s.url("broker", "tcp://192.0.2.20:1883, or the word embedded", brokerPorts); address != nil {
 			if mqtt.Broker = address.String(); address.Scheme == "tcp" || address.Scheme == "mqtt" {
@@ -129,7 +131,7 @@ func (s *section) url(key, example string, ports map[string]string) *url.URL {
 	case err != nil || !validHost(address.Hostname()) || address.RawQuery != "" || address.Fragment != "":
 		s.fail(key, key+" is not a URL with a host and a port", "write it like "+example)
 	case ports[address.Scheme] == "":
-		s.fail(key, fmt.Sprintf("%s cannot begin with %.16s://", key, address.Scheme), "use "+either(slices.Sorted(maps.Keys(ports))))
+		s.fail(key, fmt.Sprintf("%s cannot begin with %.16s://", key, address.Scheme), "use "+spelling.Either(slices.Sorted(maps.Keys(ports))))
 	default:
 		port := cmp.Or(address.Port(), ports[address.Scheme])
 		if validPort(port) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"nh3guard/internal/spelling"
 	"nh3guard/internal/textfile"
 	"nh3guard/logic"
 	"nh3guard/logic/rules"
@@ -96,11 +97,11 @@ func readDesign(s *section) logic.Design {
 func readServes(s *section, space *logic.Space) {
 	if !slices.Contains(attachedKinds, space.Kind) {
 		if space.Kind != "" {
-			s.forbid("is only for a "+either(names(attachedKinds)), "remove it; also_from on an output ties it to another space", "serves")
+			s.forbid("is only for a "+spelling.Either(attachedKinds), "remove it; also_from on an output ties it to another space", "serves")
 		}
 		return
 	}
-	s.require("serves", "name the "+either(names(plantKinds))+" space that it belongs to")
+	s.require("serves", "name the "+spelling.Either(plantKinds)+" space that it belongs to")
 	id, ok := s.word("serves")
 	if !ok {
 		return
@@ -126,7 +127,7 @@ func (s *section) spaceNamed(key, id, unfit string, fits func(logic.SpaceKind) b
 			choices = append(choices, space.ID)
 		}
 	}
-	s.fail(key, cause, suggest(id, choices))
+	s.fail(key, cause, spelling.Suggest(id, choices))
 	return ""
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"nh3guard/internal/spelling"
 	"nh3guard/internal/textfile"
 )
 
@@ -89,18 +90,18 @@ func match[Word ~string](s *section, key, text string, choices []Word) Word {
 		return Word(text)
 	}
 	for _, choice := range choices {
-		if fold(string(choice)) == fold(text) {
+		if spelling.Fold(string(choice)) == spelling.Fold(text) {
 			return choice
 		}
 	}
-	s.fail(key, fmt.Sprintf("%s cannot be %.64q", key, text), suggest(text, names(choices)))
+	s.fail(key, fmt.Sprintf("%s cannot be %.64q", key, text), spelling.Suggest(text, spelling.Strings(choices)))
 	return ""
 }
 
 // requireOneOf is oneOf for a key that must be given.
 func requireOneOf[Word ~string](s *section, key string, choices ...Word) Word {
 	if !s.has(key) {
-		s.require(key, "add one of "+either(names(choices)))
+		s.require(key, "add one of "+spelling.Either(choices))
 	}
 	return oneOf(s, key, choices...)
 }
@@ -133,11 +134,9 @@ func (s *section) id() string {
 	return id
 }
 
-// parseNumber takes a point as YAML does, except in the likes of 1.800,
-// where the last zero is of use only to someone who means thousands.
 func (s *section) parseNumber(key, text string) (float64, bool) {
 	var mark textfile.Decimal
-	if strings.Contains(text, ".") && !strings.HasSuffix(text, "0") {
+	if textfile.LooksFractional(text) {
 		mark = textfile.Point
 	}
 	value, err := textfile.Number(text, mark)

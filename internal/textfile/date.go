@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -19,6 +20,16 @@ const (
 	MonthFirst DateOrder = "mdy"
 	YearFirst  DateOrder = "ymd"
 )
+
+// Set takes the order from a command line.
+func (o *DateOrder) Set(text string) error {
+	order := DateOrder(strings.ToLower(text))
+	if order != DayFirst && order != MonthFirst && order != YearFirst {
+		return errors.New("use dmy, mdy or ymd")
+	}
+	*o = order
+	return nil
+}
 
 var (
 	clockPattern = regexp.MustCompile(

@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -15,6 +16,19 @@ const (
 	Point Decimal = '.'
 	Comma Decimal = ','
 )
+
+// Set takes the mark from a command line.
+func (d *Decimal) Set(text string) error {
+	switch strings.ToLower(text) {
+	case "point", ".":
+		*d = Point
+	case "comma", ",":
+		*d = Comma
+	default:
+		return errors.New("use point or comma")
+	}
+	return nil
+}
 
 // AmbiguousError means that a number or a date can be read in two ways.
 type AmbiguousError struct {
@@ -69,3 +83,9 @@ func numberAs(text string, mark Decimal) (float64, bool) {
 
 // FormatNumber writes a number in full, with a decimal point and no exponent.
 func FormatNumber(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
+
+// LooksFractional reports whether the point in a number is best taken as a decimal one where
+// that is usual. In the likes of 1.800 it is not: that last zero serves only those who mean thousands.
+func LooksFractional(text string) bool {
+	return strings.Contains(text, ".") && !strings.HasSuffix(text, "0")
+}

@@ -1,0 +1,194 @@
+package iolist
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"nh3guard/controller/config"
+	"nh3guard/internal/spelling"
+	"nh3guard/internal/textfile"
+	"nh3guard/logic"
+)
+
+// parts gives, for each kind of row, the part of the vessel file that it goes to.
+var parts, kinds = func() (map[string]string, []string) {
+	parts, kinds := map[string]string{"gas_detector": "detector"}, []string(nil)
+	add := func(part string, more ...string) {
+		for _, kind := range more {
+			parts[kind], kinds = part, append(kinds, kind)
+		}
+	}
+	add("detector", "detector")
+	add("input", spelling.Strings(logic.InputKinds())...)
+	add("output", spelling.Strings(logic.OutputKinds())...)
+	add("link", "heartbeat", "watchdog")
+	add("spare", "spare")
+	return parts, kinds
+}()
+
+var (
+	numberKeys = []string{"range_ppm", "low", "high", "fault_below_ma", "fault_above_ma"}
+	// A list fills these in for every point, though they mean something for only some.
+	descriptiveKeys = []string{"position", "signal", "unit"}
+
+	looksLikeTag = regexp.MustCompile(`^\S*\d\S*$`)
+	fromZero     = regexp.MustCompile(`(?i)^(?:0\s*(?:-|–|…|\.\.+|to)\s*)?(.*?)\s*(?:ppm)?$`)
+	twoEnds      = regexp.MustCompile(`^\[?([-−]?[\d.,]+?)\s*(?:\.\.+|…|to|[-–;/]|,\s|\s)\s*([-−]?\d[\d.,]*)\]?$`)
+	listBreaks   = regexp.MustCompile(`\s*[,;|+]\s*`)
+)
+
+// point is a detector, an input or an output.
+type point struct {
+	origin
+	fields  []field
+	comment string
+}
+
+// field is a key and its value, which is one text or a list of them.
+type field struct {
+	key   string
+	text  string
+	items []string
+}
+
+func (l *list) readTable(table *textfile.Table, names naming) error {
+	if table.Header.Cells == nil {
+		l.note("%s: not used, since it has no header row.", table.Name)
+		return nil
+	}
+	if l.rows+len(table.Rows) > maxRows {
+		return fmt.Errorf("%s: the list is over the limit of %d rows; check that it is the right file", table.Name, maxRows)
+	}
+	s, err := l.readHeader(table, names)
+	if err != nil {
+		return err
+	}
+	for _, row := range table.Rows {
+		l.rows++
+		l.readRow(s, row, origin{table, row.Number, l.rows})
+	}
+	return nil
+}
+
+func (l *list) readRow(s *sheet, row textfile.Row, at origin) {
+	written := s.cell(row, "kind")
+	kind, content := spelling.Fold(written), slices.DeleteFunc(slices.Clone(row.Cells), func(cell string) bool { return cell == "" })
+	switch part := parts[kind]; {
+	case part == "spare":
+		l.note("%s: spare, so left out: %.100s.", at.from(origin{}), strings.Join(content, ", "))
+	case part == "link":
+		l.readLinkNode(s, row, at, kind)
+	case part != "":
+		l.readPoint(s, row, at, part)
+	case written != "" && len(content) > 1:
+		l.fail(at, "kind cannot be %.64q; %s", written, spelling.Suggest(written, kinds))
+	case s.cell(row, "node") != "" && len(content) > 1, looksLikeTag.MatchString(s.cell(row, "tag")):
+		l.fail(at, "kind is empty; write detector, a kind of input or output, or spare")
+	default:
+		if s.cell(row, "space_kind") != "" && s.cell(row, "space") != "" {
+			l.placeIn(s, row, at)
+		} else {
+			l.note("%s: not a point, so left out: %.100s.", at.from(origin{}), strings.Join(content, ", "))
+		}
+	}
+}
+
+func (l *list) readPoint(s *sheet, row textfile.Row, at origin, part string) {
+	p := point{origin: at}
+	var remarks []string
+	own := config.Keys(part)
+	others := slices.DeleteFunc(slices.Concat(config.Keys("detector"), config.Keys("input"), config.Keys("output")),
+		func(key string) bool { return slices.Contains(own, key) })
+	slices.Sort(others)
+	for _, key := range own {
+		if text := s.cell(row, key); text != "" {
+			value, err := s.value(key, text)
+			if err != nil {
+				l.fail(at, "%s %v", key, err)
+				return
+			}
+			if value.text != "" || value.items != nil {
+				p.fields = append(p.fields, value)
+			}
+		}
+	}
+	for _, key := range slices.Compact(others) {
+		switch text := s.cell(row, key); {
+		case text == "" || key == "kind" || isFlag(key) && truth(text) == "false":
+		case key == "unit" && part == "detector" && !strings.EqualFold(text, "ppm"):
+			l.fail(at, "a detector's unit cannot be %.20q; give its range in ppm, and use signal or raw_range to say what its node holds", text)
+		case slices.Contains(descriptiveKeys, key):
+			remarks = append(remarks, key+": "+text)
+		default:
+			l.fail(at, "%s has no meaning for this %s; empty the cell, or correct the kind", key, part)
+		}
+	}
+	for _, column := range s.comments {
+		if text := row.Cell(column); text != "" {
+			remarks = append(remarks, cmp.Or(s.Header.Cell(column), comment)+": "+text)
+		}
+	}
+	p.comment = strings.Join(remarks, "; ")
+	l.link(s.cell(row, "link"), at)
+	if space := l.placeIn(s, row, at); space != nil {
+		space.points[part] = append(space.points[part], p)
+	}
+}
+
+// value puts a cell in the vessel file's spelling. What it cannot improve, it leaves for that file's checks.
+func (s *sheet) value(key, text string) (value field, err error) {
+	value = field{key: key, text: text}
+	switch {
+	case isFlag(key):
+		if value.text = truth(text); value.text == "false" {
+			value.text = ""
+		}
+	case key == "range_ppm":
+		value.text, err = s.plainNumber(fromZero.FindStringSubmatch(text)[1])
+	case slices.Contains(numberKeys, key):
+		value.text, err = s.plainNumber(strings.TrimSuffix(text, "%"))
+	case key == "raw_range":
+		if ends := twoEnds.FindStringSubmatch(text); ends != nil {
+			value.items = make([]string, 2)
+			for i := 0; i < 2 && err == nil; i++ {
+				value.items[i], err = s.plainNumber(ends[i+1])
+			}
+		}
+	case key == "calibrated":
+		date, dateErr := s.date(text)
+		value.text, err = date.Format("2006-01-02"), dateErr
+	case key == "levels":
+		value.items = listBreaks.Split(strings.Trim(strings.ToLower(text), "[]"), -1)
+	case key == "kind", key == "line":
+		value.text = spelling.Fold(text)
+	case key == "link":
+		value.text = slug(text)
+	case key == "signal" && strings.HasSuffix(strings.ToLower(text), "ma") && strings.HasPrefix(text, "4") && strings.Contains(text, "20"):
+		value.text = string(config.SignalCurrent)
+	case strings.HasSuffix(spelling.Fold(s.Header.Cell(s.column(key))), "_s") && !strings.HasSuffix(strings.ToLower(text), "s"):
+		value.text, err = s.plainNumber(text)
+		value.text += "s"
+	}
+	return value, err
+}
+
+func (s *sheet) plainNumber(text string) (string, error) {
+	number, err := s.number(text)
+	return textfile.FormatNumber(number), err
+}
+
+func isFlag(key string) bool { return key == "invert" || key == "exhaust_duct" }
+
+// truth reads the ways in which a list ticks a box, and leaves any other text as it is.
+func truth(text string) string {
+	switch strings.ToLower(text) {
+	case "true", "yes", "y", "x", "1", "on", "ja", "✓":
+		return "true"
+	case "false", "no", "n", "0", "off", "nei", "nein":
+		return "false"
+	}
+	return text
+}

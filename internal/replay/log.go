@@ -1,0 +1,243 @@
+package replay
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"nh3guard/controller/config"
+	"nh3guard/internal/spelling"
+	"nh3guard/internal/textfile"
+	"nh3guard/logic"
+)
+
+// Options says how to read a logger's file.
+type Options struct {
+	Table   textfile.Options
+	Columns []string // each HEADING=MEANING: a detector's tag, or time, date, seconds, tag or ppm
+}
+
+// Log is a logger's file, read against one vessel.
+type Log struct {
+	Notes []string // what was left out or assumed
+
+	vessel  *config.Vessel
+	logged  []bool // parallel to the vessel's detectors
+	moments []moment
+	start   time.Time
+	style   timeStyle
+}
+
+// moment is one row of readings.
+type moment struct {
+	row     int
+	at      time.Time
+	samples []sample
+}
+
+// sample is kept small, since a long log holds millions.
+type sample struct {
+	detector int32
+	fault    uint8 // an index into faults
+	ppm      float64
+}
+
+// The meanings of a column, besides a detector's tag.
+const (
+	timeColumn    = "time"
+	dateColumn    = "date"
+	secondsColumn = "seconds"
+	tagColumn     = "tag"
+	ppmColumn     = "ppm"
+)
+
+var headings = map[string][]string{
+	timeColumn:    {"time", "timestamp", "time_stamp", "datetime", "date_time", "date_and_time", "time_utc", "timestamp_utc", "utc", "t", "tid", "zeit", "время"},
+	dateColumn:    {"date", "dato", "datum", "дата"},
+	secondsColumn: {"seconds", "time_s", "t_s", "elapsed", "elapsed_s"},
+	tagColumn:     {"tag", "detector", "sensor"},
+	ppmColumn:     {"ppm", "value", "concentration", "concentration_ppm", "reading"},
+}
+
+var withUnit = regexp.MustCompile(`(?i)^(.+?)(?:[\s_,/]+(ppm|mA)|\s*[(\[]\s*(.+?)\s*[)\]])$`)
+
+// layout works out what each column holds.
+type layout struct {
+	detectors map[string]int // by tag in lower case
+	own       map[string]string
+}
+
+func newLayout(plant *logic.Plant, pairs []string) (*layout, error) {
+	l := &layout{detectors: map[string]int{}, own: map[string]string{}}
+	choices := []string{timeColumn, dateColumn, secondsColumn, tagColumn, ppmColumn}
+	for i, detector := range plant.Detectors {
+		l.detectors[strings.ToLower(detector.Tag)], choices = i, append(choices, detector.Tag)
+	}
+	for _, pair := range pairs {
+		heading, meaning, ok := strings.Cut(pair, "=")
+		if !ok {
+			return nil, fmt.Errorf("--column %q: write HEADING=TAG, as in --column CH1=%s", pair, plant.Detectors[0].Tag)
+		}
+		if _, _, isDetector := l.detector(meaning); !isDetector && headings[strings.ToLower(meaning)] == nil {
+			return nil, fmt.Errorf("--column %q: there is no such detector; %s", pair, spelling.Suggest(meaning, choices))
+		}
+		l.own[spelling.Fold(heading)] = meaning
+	}
+	return l, nil
+}
+
+// detector finds the detector that a heading such as "AT-101" or "AT-101 (ppm)" names.
+func (l *layout) detector(heading string) (index int, unit string, ok bool) {
+	if meaning, own := l.own[spelling.Fold(heading)]; own {
+		heading = meaning
+	}
+	if index, ok = l.detectors[strings.ToLower(heading)]; ok {
+		return index, "", true
+	}
+	if parts := withUnit.FindStringSubmatch(heading); parts != nil {
+		index, ok = l.detectors[strings.ToLower(parts[1])]
+		return index, parts[2] + parts[3], ok
+	}
+	return 0, "", false
+}
+
+// find returns the first column with a meaning, or -1.
+func (l *layout) find(header []string, meaning string) int {
+	return slices.IndexFunc(header, func(heading string) bool {
+		heading = spelling.Fold(heading)
+		if own, given := l.own[heading]; given {
+			return strings.EqualFold(own, meaning)
+		}
+		return slices.Contains(headings[meaning], heading)
+	})
+}
+
+func (l *layout) isHeader(cells []string) bool {
+	has := func(meaning string) bool { return l.find(cells, meaning) >= 0 }
+	hasDetector := slices.ContainsFunc(cells, func(cell string) bool { _, _, ok := l.detector(cell); return ok })
+	return (has(timeColumn) || has(dateColumn) || has(secondsColumn)) && (hasDetector || has(tagColumn) && has(ppmColumn))
+}
+
+// Read reads a logger's file: a column for each detector, or one reading to a row.
+func Read(name string, data []byte, vessel *config.Vessel, options Options) (*Log, error) {
+	layout, err := newLayout(vessel.Plant, options.Columns)
+	if err != nil {
+		return nil, err
+	}
+	tables, err := textfile.ParseTables(name, data, options.Table, layout.isHeader)
+	if errors.Is(err, textfile.ErrNoHeader) {
+		err = fmt.Errorf("%w; the log needs a column headed time and one headed by a detector's tag, such as %s, "+
+			"or else --column HEADING=time and --column HEADING=TAG", err, vessel.Plant.Detectors[0].Tag)
+	}
+	if err != nil {
+		return nil, err
+	}
+	tables = slices.DeleteFunc(tables, func(t *textfile.Table) bool { return t.Header.Cells == nil })
+	if len(tables) > 1 {
+		return nil, fmt.Errorf("%s: %d sheets hold a log; choose one with --sheet", name, len(tables))
+	}
+	log := &Log{vessel: vessel, logged: make([]bool, len(vessel.Detectors))}
+	if err := log.readRows(tables[0], layout); err != nil {
+		return nil, err
+	}
+	if len(log.moments) == 0 {
+		return nil, fmt.Errorf("%s: there is no reading of any of the vessel's detectors; check that it is the right file", name)
+	}
+	if err := log.putInOrder(tables[0]); err != nil {
+		return nil, err
+	}
+	log.noteAbsent()
+	return log, nil
+}
+
+func (l *Log) note(format string, args ...any) {
+	l.Notes = append(l.Notes, fmt.Sprintf(format, args...))
+}
+
+func (l *Log) readRows(table *textfile.Table, layout *layout) error {
+	clock := newClock(table, layout)
+	readings, err := newReadings(table, layout, l.vessel, clock)
+	if err != nil {
+		return err
+	}
+	var skipped []string
+	for _, row := range table.Rows {
+		at, err := clock.read(row)
+		if err != nil && !readings.anyIn(row) { // units under the header, or a footer
+			skipped = append(skipped, fmt.Sprint(row.Number))
+			if err := readings.takeUnits(row, len(l.moments) == 0); err != nil {
+				return err
+			}
+			continue
+		}
+		if err != nil {
+			return table.Errorf(row, "%w", err)
+		}
+		samples, err := readings.read(row)
+		if err != nil {
+			return table.Errorf(row, "%w", err)
+		}
+		for _, s := range samples {
+			l.logged[s.detector] = true
+		}
+		if len(samples) > 0 {
+			l.moments = append(l.moments, moment{row.Number, at, samples})
+		}
+	}
+	l.style = clock.style
+	if len(skipped) > 0 {
+		l.note("Rows with neither a time nor a reading were left out: %s.", some(skipped))
+	}
+	if len(readings.unused) > 0 {
+		l.note("Not detectors of this vessel, so not used: %s.", some(readings.unused))
+	}
+	return nil
+}
+
+// putInOrder accepts the oldest or the newest row first. Any other order may be a clock
+// that was set back, and sorting would then shuffle two different hours together.
+func (l *Log) putInOrder(table *textfile.Table) error {
+	newestFirst := func(a, b moment) int { return b.at.Compare(a.at) }
+	if last := l.moments[len(l.moments)-1]; last.at.Before(l.moments[0].at) && slices.IsSortedFunc(l.moments, newestFirst) {
+		slices.Reverse(l.moments)
+	}
+	l.start = l.moments[0].at
+	for i := 1; i < len(l.moments); i++ {
+		before, now := l.moments[i-1], l.moments[i]
+		row := textfile.Row{Number: now.row}
+		if now.at.Before(before.at) {
+			return table.Errorf(row, "the time goes back from %s to %s; sort the rows by time, add a date if the log passes midnight, or split it where the clock was changed",
+				l.stamp(before.at), l.stamp(now.at))
+		}
+		if now.at.After(l.start.AddDate(longestYears, 0, 0)) {
+			return table.Errorf(row, "%s is over %d years after the first reading; correct the time", l.stamp(now.at), longestYears)
+		}
+	}
+	return nil
+}
+
+const longestYears = 20
+
+func (l *Log) noteAbsent() {
+	var absent []string
+	for i, detector := range l.vessel.Plant.Detectors {
+		if !l.logged[i] {
+			absent = append(absent, detector.Tag)
+		}
+	}
+	if len(absent) > 0 {
+		l.note("Not in the log, so replayed as if not fitted: %s.", some(absent))
+	}
+}
+
+// some lists the first few of many.
+func some(items []string) string {
+	const most = 20
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	}
+	return strings.Join(items, ", ")
+}
