@@ -28,6 +28,7 @@ To see it work, with nothing to set up: nh3guard demo`,
 		&cobra.Group{ID: groupOperate, Title: "Operating:"},
 		&cobra.Group{ID: groupCommission, Title: "Commissioning:"},
 	)
+	root.AddCommand(newRun())
 	root.AddCommand(newVersion())
 	root.AddCommand(newUser())
 	root.AddCommand(newCheck())

@@ -1,0 +1,92 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"net"
+	"os"
+	"path/filepath"
+
+	"nh3guard/controller/config"
+	"nh3guard/dashboards/mqtt"
+	"nh3guard/dashboards/panel"
+	"nh3guard/internal/broker"
+	"nh3guard/logic"
+)
+
+// URLFile, in the data folder, holds the panel's URL while the controller runs.
+const URLFile = "url"
+
+func (a *App) startMQTT() {
+	const name = "broker"
+	endpoint, err := a.findBroker()
+	if err != nil {
+		a.watch(logic.MQTTLost, name, func() error { return err })
+		return
+	}
+	a.BrokerURL = endpoint.URL()
+	publisher := mqtt.New(a.options.Vessel.ID, endpoint, a.Controller, a.Store, a.log)
+	a.supervise(a.outlets, "MQTT publisher", publisher.Run)
+	a.watch(logic.MQTTLost, name, publisher.Fault)
+}
+
+func (a *App) findBroker() (mqtt.Endpoint, error) {
+	settings := a.options.Vessel.MQTT
+	if settings.Broker != config.EmbeddedBroker {
+		return mqtt.Remote(settings)
+	}
+	var err error
+	a.broker, err = broker.Start(settings, a.options.DataDir, a.log)
+	return a.broker, err
+}
+
+func (a *App) startPanel() {
+	server := panel.New(panel.Options{
+		Vessel: a.options.Vessel, Controller: a.Controller, Store: a.Store, DataDir: a.options.DataDir,
+		Log: a.log, Demo: a.options.Simulator,
+		OnPanic: func(err error) { a.alarmOnce("panel request", err) },
+	})
+	// The first try is made here, to learn the port. If it is busy, the supervisor alarms and tries again.
+	address := a.options.Listen
+	listener, err := net.Listen("tcp", address)
+	if err == nil {
+		address = listener.Addr().String()
+	}
+	a.URL = server.Scheme() + "://" + reachable(address)
+
+	a.supervise(a.displays, "panel", func(ctx context.Context) error {
+		if listener == nil {
+			if listener, err = net.Listen("tcp", address); err != nil {
+				return err
+			}
+		}
+		defer func() { listener = nil }()
+		defer a.announce()()
+		return server.Serve(ctx, listener)
+	})
+}
+
+// announce writes the URL file, for commands that are given only the data folder, and returns its undoing.
+func (a *App) announce() (withdraw func()) {
+	path, written := filepath.Join(a.options.DataDir, URLFile), make(chan struct{})
+	go func() { // the panel does not wait for a disk
+		defer close(written)
+		_ = os.WriteFile(path, []byte(a.URL+"\n"), 0o600) // the store alarms a failing disk
+	}()
+	return func() {
+		<-written
+		_ = os.Remove(path)
+	}
+}
+
+// reachable turns an address that means "every interface" into one that this computer can dial.
+func reachable(address string) string {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil {
+		return address
+	}
+	if net.ParseIP(host).IsUnspecified() {
+		host = ""
+	}
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
+}
