@@ -28,7 +28,9 @@ To see it work, with nothing to set up: nh3guard demo`,
 		&cobra.Group{ID: groupOperate, Title: "Operating:"},
 		&cobra.Group{ID: groupCommission, Title: "Commissioning:"},
 	)
+	root.AddCommand(newDemo())
 	root.AddCommand(newRun())
+	root.AddCommand(newStatus())
 	root.AddCommand(newVersion())
 	root.AddCommand(newUser())
 	root.AddCommand(newCheck())
