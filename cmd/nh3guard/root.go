@@ -33,6 +33,7 @@ To see it work, with nothing to set up: nh3guard demo`,
 	root.AddCommand(newStatus())
 	root.AddCommand(newVersion())
 	root.AddCommand(newUser())
+	root.AddCommand(newRepeater())
 	root.AddCommand(newCheck())
 	root.AddCommand(newMatrix())
 	root.AddCommand(newInit(), newImport(), newReplay())

@@ -17,11 +17,15 @@ type errorBody struct {
 
 // WriteJSON answers with a value.
 func WriteJSON(w http.ResponseWriter, status int, value any) {
+	writeEncoded(w, status, encode(value))
+}
+
+func encode(value any) []byte {
 	body, err := json.Marshal(value)
 	if err != nil {
 		panic(err) // a fault in the program, which ServeHTTP reports
 	}
-	writeEncoded(w, status, body)
+	return body
 }
 
 func writeEncoded(w http.ResponseWriter, status int, body []byte) {

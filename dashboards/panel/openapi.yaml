@@ -217,7 +217,7 @@ paths:
       summary: One vessel's state, pushed
       description: |
         As `/api/v1/stream`. It carries only what the controller is publishing now, never a retained
-        message, and stays open and silent while the vessel is not heard.
+        message, and stays open and silent while the vessel is not live. One that has never been heard is a 404.
         The repeater's page `/bridge?vessel={vessel}` shows it.
       x-role: viewer
       x-served-by: [repeater]
@@ -541,14 +541,48 @@ components:
       description: Three lists of one length, oldest first. Where there was no reading, `min` and `max` are null.
       properties:
         tag: {type: string}
-        step_s: {type: number, description: The time that each point covers}
-        time: {type: array, items: {type: number}, description: Seconds since 1970}
+        step_s: {type: integer, description: The time that each point covers}
+        time: {type: array, items: {type: integer}, description: Seconds since 1970}
         min: {type: array, items: {type: [number, "null"]}}
         max: {type: array, items: {type: [number, "null"]}}
 
     Matrix:
       type: object
-      description: Causes against the outputs that they make act.
+      properties:
+        rules: {type: string}
+        outputs:
+          type: array
+          description: The columns
+          items:
+            type: object
+            properties:
+              tag: {type: string}
+              name: {type: string}
+              kind: {type: string}
+              space: {type: string}
+              space_name: {type: string}
+        causes:
+          type: array
+          description: The rows
+          items:
+            type: object
+            properties:
+              kind: {type: string, description: The highest alarm that it raises}
+              space: {type: string}
+              space_name: {type: string}
+              text: {type: string}
+              ppm: {type: [number, "null"], description: "The set point, for gas"}
+              tags: {type: array, items: {type: string}, description: The points of which any one is enough}
+              clause: {type: string}
+              effects:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    tag: {type: string}
+                    delay_s: {type: number}
+                    condition: {type: string, description: Empty when the output always acts}
+                    clause: {type: string}
 
     Simulation:
       type: object
@@ -579,10 +613,11 @@ components:
             properties:
               id: {type: string}
               name: {type: string}
-              live: {type: boolean, description: "Heard within three seconds. If not, the rest is only the last that was known"}
+              live: {type: boolean, description: "The controller is publishing now. If not, the rest is only the last that was known"}
+              offline: {type: boolean, description: "The controller has stopped, or its broker has lost it"}
               simulated: {type: boolean}
-              time: {type: [string, "null"], format: date-time, description: "Of the last state, by the vessel's clock"}
-              level: {oneOf: [{$ref: "#/components/schemas/Level"}, {type: "null"}]}
+              time: {type: string, format: date-time, description: "Of the last state, by the vessel's clock"}
+              level: {$ref: "#/components/schemas/Level"}
               sounding: {type: boolean}
               alarm_count: {type: integer}
               worst: {oneOf: [{$ref: "#/components/schemas/Alarm"}, {type: "null"}]}

@@ -6,12 +6,14 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"sync"
 
 	"nh3guard/controller"
 	"nh3guard/controller/config"
 	"nh3guard/dashboards/internal/pulse"
 	"nh3guard/dashboards/metrics"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/matrix"
 	"nh3guard/internal/simulator"
 	"nh3guard/logic"
 	"nh3guard/storage"
@@ -61,7 +63,7 @@ func New(options Options) *Server {
 	s.onPanic = options.OnPanic
 
 	p := &plant{Server: s, controller: options.Controller, pulse: pulse.New(options.Controller)}
-	p.feed = &feed{source: p.controller, fresh: func() bool { return p.pulse.Age() < freshFor }}
+	p.feed = &feed{source: p.controller, stale: func(announced bool) bool { return !announced && p.pulse.Age() > freshFor }}
 	s.chores = append(s.chores, p.pulse.Run)
 	s.add(
 		Route{"GET /{$}", accounts.Anyone, Page("index.html")},
@@ -70,6 +72,7 @@ func New(options Options) *Server {
 		Route{"GET /metrics", accounts.Viewer, metrics.Handler(p.controller, p.pulse.Stalled).ServeHTTP},
 		Route{"GET /api/v1/state", accounts.Viewer, p.whileRunning(p.state)},
 		Route{"GET /api/v1/stream", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) { s.stream(w, r, p.feed) }},
+		Route{"GET /api/v1/matrix", accounts.Viewer, serveMatrix(options.Vessel.Plant)},
 		Route{"POST /api/v1/commands", accounts.Anyone, p.command},
 	)
 	s.add(newRecords(options.Store, options.Vessel).routes()...)
@@ -98,4 +101,10 @@ func healthy(w http.ResponseWriter, _ *http.Request) {
 func (p *plant) state(w http.ResponseWriter, _ *http.Request) {
 	latest, _ := p.feed.latest()
 	writeEncoded(w, http.StatusOK, latest.json())
+}
+
+// serveMatrix builds the matrix when it is first wanted, so that starting does not wait for it.
+func serveMatrix(plant *logic.Plant) http.HandlerFunc {
+	built := sync.OnceValue(func() []byte { return encode(matrix.Build(plant)) })
+	return func(w http.ResponseWriter, _ *http.Request) { writeEncoded(w, http.StatusOK, built()) }
 }

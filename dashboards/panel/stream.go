@@ -1,7 +1,6 @@
 package panel
 
 import (
-	"encoding/json"
 	"net/http"
 	"slices"
 	"sync"
@@ -32,7 +31,9 @@ const (
 // feed encodes a source's snapshots: each at most once, and only if somebody wants it.
 type feed struct {
 	source controller.Source
-	fresh  func() bool // whether the source's latest snapshot is the present
+	// stale reports that the source's latest snapshot is not the present. It is
+	// told whether the source has just announced one.
+	stale func(announced bool) bool
 
 	mu       sync.Mutex
 	snapshot *controller.Snapshot
@@ -50,13 +51,19 @@ func (f *feed) latest() (message, <-chan struct{}) {
 	defer f.mu.Unlock()
 	snapshot, newer := f.source.Latest()
 	if snapshot != f.snapshot {
-		body, err := json.Marshal(snapshot)
-		if err != nil {
-			panic(err) // a fault in the program, which ServeHTTP reports
-		}
-		f.snapshot, f.message = snapshot, slices.Concat([]byte(messageStart), body, []byte(messageEnd))
+		f.snapshot, f.message = snapshot, slices.Concat([]byte(messageStart), encode(snapshot), []byte(messageEnd))
 	}
 	return f.message, newer
+}
+
+// present is latest, but with no message in place of a stale one.
+func (f *feed) present(announced bool) (message, <-chan struct{}) {
+	wasStale := f.stale(announced)
+	latest, newer := f.latest()
+	if wasStale || f.stale(announced) {
+		return nil, newer
+	}
+	return latest, newer
 }
 
 // stream sends a feed until the reader goes, falls behind or loses the right to view.
@@ -81,9 +88,8 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request, feed *feed) {
 	if r.Method == http.MethodHead || !send(w, []byte(streamOpening)) {
 		return
 	}
-	fresh := feed.fresh()
-	first, newer := feed.latest()
-	if !fresh || send(w, first) {
+	first, newer := feed.present(false)
+	if first == nil || send(w, first) {
 		s.follow(w, r, feed, newer)
 	}
 }
@@ -96,7 +102,7 @@ func (s *Server) follow(w http.ResponseWriter, r *http.Request, feed *feed, newe
 		var next message
 		select {
 		case <-newer:
-			next, newer = feed.latest()
+			next, newer = feed.present(true)
 		case <-check.C:
 		case <-r.Context().Done():
 			return
