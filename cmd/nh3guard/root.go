@@ -31,6 +31,7 @@ To see it work, with nothing to set up: nh3guard demo`,
 	root.AddCommand(newDemo())
 	root.AddCommand(newRun())
 	root.AddCommand(newStatus())
+	root.AddCommand(newSurvey())
 	root.AddCommand(newVersion())
 	root.AddCommand(newUser())
 	root.AddCommand(newRepeater())

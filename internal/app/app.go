@@ -15,6 +15,7 @@ import (
 	"nh3guard/internal/contain"
 	"nh3guard/internal/field"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/survey"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -37,6 +38,7 @@ type Options struct {
 type App struct {
 	Controller *controller.Controller
 	Store      *storage.Store
+	Survey     *survey.Survey
 	URL        string // the panel's
 	BrokerURL  string
 

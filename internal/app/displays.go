@@ -46,6 +46,7 @@ func (a *App) startPanel() {
 		Log: a.log, Demo: a.options.Simulator,
 		OnPanic: func(err error) { a.alarmOnce("panel request", err) },
 	})
+	a.startSurvey(server)
 	// The first try is made here, to learn the port. If it is busy, the supervisor alarms and tries again.
 	address := a.options.Listen
 	listener, err := net.Listen("tcp", address)

@@ -1,0 +1,146 @@
+package survey
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"nh3guard/logic"
+)
+
+// tidy ends the stimulus and brings the plant back to rest as the crew would: it lets
+// the alarms return, acknowledges them, and resets. It touches only what the run caused.
+func (r *run) tidy(ctx context.Context) error {
+	undo := r.undoing()
+	if err := r.change(ctx, nil); err != nil {
+		return err
+	}
+	allowed := 2*r.Timing.ClearAfter + r.want.longest() + r.patience() // a failed output clears only after the reset
+	tidier := tidier{run: r, acknowledged: map[uint64]bool{}, reset: map[string]bool{}}
+	for since := time.Now(); ; {
+		if err := r.look(ctx); err != nil {
+			return err
+		}
+		tidier.watchOutputs()
+		waiting := tidier.advance(ctx)
+		if len(waiting) == 0 {
+			return nil
+		}
+		// On board, the delay may be a person's or a real alarm's, and then it is no fault of the plant.
+		patient := r.manual() || r.disturbed
+		switch elapsed := time.Since(since); {
+		case elapsed > allowed && !patient:
+			r.problem("The plant did not come back to rest. %s", strings.Join(waiting, " "))
+			return nil
+		case elapsed > allowed+humanPatience:
+			return errors.New(strings.TrimSuffix(strings.Join(waiting, " "), "."))
+		}
+		r.say(undo + "Coming back to rest. " + waiting[0])
+	}
+}
+
+// undoing asks a person to take their stimulus away.
+func (r *run) undoing() string {
+	if r.Stimulus != ByHand || len(r.inForce) == 0 {
+		return ""
+	}
+	return "Put " + r.inForce[0].Tag + " back to normal. "
+}
+
+type tidier struct {
+	*run
+	acknowledged map[uint64]bool // by occurrence
+	reset        map[string]bool // by space
+}
+
+// watchOutputs sees that a trip holds until its reset, and that nothing else acts late.
+func (t *tidier) watchOutputs() {
+	if len(t.Trials) == 0 {
+		return
+	}
+	last := t.Trials[len(t.Trials)-1]
+	for i := range t.Outputs {
+		out := &t.Outputs[i]
+		seen, known := t.now.outputs[out.Tag]
+		want, expected := t.want.outputs[i]
+		held := slices.ContainsFunc(last.Outputs, func(o OutputResult) bool { return o.Tag == out.Tag && o.Problem == "" })
+		switch {
+		case !known || !t.finished():
+		case seen.Acting && !expected && !t.excused(out) && slices.Contains(last.Resting, out.Tag):
+			t.problem("%s acted after the stimulus had ended.", out.Tag)
+		case !seen.Acting && held && !want.jammed && !out.Kind.Annunciates() && t.stillLatched() && t.now.output(out.Tag).Stop == nil:
+			t.problem("%s stopped acting before the reset.", out.Tag)
+		}
+	}
+}
+
+// finished reports whether the last trial was judged, and not cut short.
+func (t *tidier) finished() bool {
+	return t.Trials[len(t.Trials)-1].Stimulus == t.step.trials[len(t.step.trials)-1].label
+}
+
+// stillLatched reports whether nobody can have reset yet: a reset needs every alarm acknowledged.
+func (t *tidier) stillLatched() bool {
+	return slices.ContainsFunc(t.raised(), func(alarm logic.Alarm) bool {
+		return slices.Contains(t.want.alarms, keyOf(alarm)) && !alarm.Acknowledged
+	})
+}
+
+// advance does what can be done now, and returns what is still awaited.
+func (t *tidier) advance(ctx context.Context) (waiting []string) {
+	if waiting = t.acknowledge(ctx); len(waiting) > 0 {
+		return waiting
+	}
+	for _, space := range t.now.Spaces {
+		if !space.Latched || t.reset[space.ID] || !slices.Contains(t.want.latches, space.ID) && t.Stimulus != Simulated {
+			continue
+		}
+		if len(space.ResetBlockedBy) > 0 {
+			waiting = append(waiting, space.ResetBlockedBy...)
+		} else if err := command(ctx, t.controller, logic.Command{Kind: logic.Reset, Actor: t.Actor, Space: space.ID}); err != nil {
+			waiting = append(waiting, err.Error())
+		} else {
+			t.reset[space.ID] = true
+		}
+	}
+	for _, alarm := range t.raised() {
+		if t.owns(alarm) {
+			waiting = append(waiting, "This alarm stands: "+alarm.Text+".")
+		}
+	}
+	for i := range t.Outputs {
+		if out := &t.Outputs[i]; t.now.outputs[out.Tag].Acting && !(t.excused(out) && out.Kind.Annunciates()) {
+			waiting = append(waiting, out.Tag+" is still acting.")
+		}
+	}
+	return waiting
+}
+
+// acknowledge answers the run's own alarms, and only once their cause has gone:
+// one that outlasts the stimulus is no longer a test.
+func (t *tidier) acknowledge(ctx context.Context) (waiting []string) {
+	var due []logic.AlarmRef
+	for _, alarm := range t.raised() {
+		// These two last until the reset.
+		lasting := alarm.Kind == logic.OutputFailed || isManualStart(alarm.Kind) && !t.now.input(alarm.Tag).Asserted
+		switch {
+		case !t.owns(alarm):
+		case alarm.Active && !lasting:
+			waiting = append(waiting, "Waiting for this to clear: "+alarm.Text+".")
+		case !alarm.Acknowledged && !t.acknowledged[alarm.Occurrence]:
+			due = append(due, logic.AlarmRef{ID: alarm.ID, Occurrence: alarm.Occurrence})
+		}
+	}
+	if len(waiting) > 0 || len(due) == 0 {
+		return waiting
+	}
+	if err := command(ctx, t.controller, logic.Command{Kind: logic.Acknowledge, Actor: t.Actor, Alarms: due}); err != nil {
+		return []string{err.Error()}
+	}
+	for _, alarm := range due {
+		t.acknowledged[alarm.Occurrence] = true
+	}
+	return []string{"Acknowledging."}
+}

@@ -1,0 +1,223 @@
+package survey
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"nh3guard/logic"
+)
+
+// errNoStimulus means that the person never gave the stimulus, which says nothing about the plant.
+var errNoStimulus = errors.New("the stimulus did not come within " + humanPatience.String())
+
+// watch follows one trial.
+type watch struct {
+	*run
+	trial   trial
+	start   scene
+	applied time.Time
+	arrived time.Time // when the displays first showed the stimulus
+	reading string
+	tracks  []track // parallel to the plant's outputs
+	alarms  []AlarmResult
+
+	// With test gas: the highest reading so far, and when it first reached each level.
+	peakPPM float64
+	reached map[logic.Level]time.Time
+}
+
+// track is what one output did in a trial.
+type track struct {
+	acted, confirmed time.Time
+	ppm              *float64
+	level            logic.Level // the highest that the test gas had reached when it acted
+}
+
+// try gives one stimulus, watches until everything due has come, and records what did.
+func (r *run) try(ctx context.Context, trial trial) (err error) {
+	w := &watch{run: r, trial: trial, start: r.now, tracks: make([]track, len(r.Outputs)), reached: map[logic.Level]time.Time{}}
+	r.want, w.applied = trial.want, time.Now()
+	if r.manual() {
+		r.say(trial.ask)
+	} else {
+		r.say(trial.label + "…")
+	}
+	if err = r.change(ctx, trial.stimuli); err != nil {
+		return err
+	}
+	if err = w.await(ctx); err != nil {
+		return err
+	}
+	atPeak := r.now
+	if r.Stimulus == TestGas {
+		if atPeak, err = w.awaitCleanAir(ctx); err != nil {
+			return err
+		}
+	}
+	r.Trials = append(r.Trials, w.judge(atPeak))
+	return nil
+}
+
+// await watches until all that is due has come and nothing more has followed, or time is up.
+func (w *watch) await(ctx context.Context) error {
+	var settled time.Time
+	for {
+		if err := w.follow(ctx); err != nil {
+			return err
+		}
+		switch {
+		case w.arrived.IsZero() && w.manual():
+			if time.Since(w.applied) > humanPatience {
+				return errNoStimulus
+			}
+		case w.arrived.IsZero():
+			if time.Since(w.applied) > w.patience()+w.trial.delay {
+				return nil
+			}
+		case time.Since(w.arrived) < w.trial.delay && !w.manual():
+		case !settled.IsZero():
+			if time.Since(settled) > w.dwell() {
+				return nil
+			}
+		case w.complete() || time.Since(w.arrived) > w.want.longest()+w.patience():
+			settled = time.Now()
+		}
+	}
+}
+
+// awaitCleanAir goes on watching while test gas dies away, since it may rise further first.
+// It returns the last scene that had gas at its highest level.
+func (w *watch) awaitCleanAir(ctx context.Context) (scene, error) {
+	d, atPeak := w.gasDetector(), w.now
+	w.say("Take the test gas away from " + d.Tag + ", and let it clear.")
+	for since := time.Now(); time.Since(since) < humanPatience; {
+		level := w.level(d, w.peakPPM)
+		if err := w.follow(ctx); err != nil {
+			return atPeak, err
+		}
+		if w.level(d, w.peakPPM) > level {
+			if err := w.await(ctx); err != nil {
+				return atPeak, err
+			}
+			atPeak = w.now
+		}
+		if ppm := w.now.detector(d.Tag).PPM; ppm != nil && w.level(d, *ppm) == logic.LevelNormal {
+			return atPeak, nil
+		}
+	}
+	return atPeak, errors.New(d.Tag + " did not clear within " + humanPatience.String())
+}
+
+// follow takes one look, and notes what is new.
+func (w *watch) follow(ctx context.Context) error {
+	if err := w.look(ctx); err != nil {
+		return err
+	}
+	now := time.Now()
+	ppm := w.noteTestGas(now)
+	if w.arrived.IsZero() && w.shown() {
+		w.arrived = now
+	}
+	for _, alarm := range w.raised() {
+		key := keyOf(alarm)
+		noted := slices.ContainsFunc(w.alarms, func(a AlarmResult) bool { return a.Kind == string(key.kind) && a.Of == key.of })
+		if w.owns(alarm) && !noted {
+			w.alarms = append(w.alarms, AlarmResult{Kind: string(key.kind), Of: key.of, Raised: true, PPM: ppm})
+		}
+	}
+	for i := range w.Outputs {
+		w.noteOutput(i, now, ppm)
+	}
+	return nil
+}
+
+// shown reports whether the displays show the stimulus, and notes the reading.
+func (w *watch) shown() bool {
+	if len(w.trial.stimuli) == 0 {
+		return w.now.linkUp(w.cutLink())
+	}
+	stimulus := w.trial.stimuli[len(w.trial.stimuli)-1]
+	if w.Stimulus == TestGas {
+		return w.peakPPM >= stimulus.Value
+	}
+	shown, reading := w.now.shows(stimulus)
+	w.reading = reading
+	if stimulus.Kind == Signal && w.manual() { // nobody hits a value exactly, and a press may be brief
+		return w.now.input(stimulus.Tag).Asserted || w.now.listed(w.want.alarms[0])
+	}
+	return shown
+}
+
+// noteTestGas returns the present reading, and raises the expectation with it.
+func (w *watch) noteTestGas(now time.Time) *float64 {
+	if w.Stimulus != TestGas {
+		return nil
+	}
+	d := w.gasDetector()
+	ppm := w.now.detector(d.Tag).PPM
+	if ppm != nil {
+		w.peakPPM = max(w.peakPPM, *ppm)
+	}
+	for _, space := range w.now.Spaces { // a peak between two looks still shows as an output's cause
+		for _, out := range space.Outputs {
+			if cause := out.Cause; cause != nil && cause.Tag == d.Tag && cause.PPM != nil {
+				w.peakPPM = max(w.peakPPM, *cause.PPM)
+			}
+		}
+	}
+	w.reading = "a peak of " + formatPPM(w.peakPPM)
+	for level := w.level(d, w.peakPPM); level > logic.LevelNormal && w.reached[level].IsZero(); level-- {
+		w.reached[level] = now
+		w.want = w.gas(d, max(w.peakPPM, w.trial.stimuli[0].Value))
+	}
+	return ppm
+}
+
+func (w *watch) noteOutput(i int, now time.Time, ppm *float64) {
+	tag, track := w.Outputs[i].Tag, &w.tracks[i]
+	was, is := w.start.outputs[tag], w.now.outputs[tag]
+	// A bench that times its outputs also shows one that acted between two looks.
+	if track.acted.IsZero() && !was.Acting && (is.Acting || is.Changed.After(w.applied)) {
+		track.acted, track.ppm = orNow(is.Changed, now), ppm
+		if cause := w.now.output(tag).Cause; ppm != nil && cause != nil && cause.PPM != nil {
+			track.ppm = cause.PPM // the reading that tripped it, however long it then waited
+		}
+		if w.Stimulus == TestGas {
+			track.level = w.level(w.gasDetector(), w.peakPPM)
+		}
+	}
+	if track.confirmed.IsZero() && !was.Feedback && is.Feedback {
+		track.confirmed = orNow(is.FeedbackChanged, now)
+	}
+}
+
+func orNow(known, now time.Time) time.Time {
+	if known.IsZero() {
+		return now
+	}
+	return known
+}
+
+// complete reports whether nothing that is due can still be waited for.
+func (w *watch) complete() bool {
+	for _, key := range w.want.alarms {
+		if !w.now.listed(key) {
+			return false
+		}
+	}
+	for i, want := range w.want.outputs {
+		out := &w.Outputs[i]
+		seen := w.now.outputs[out.Tag]
+		done := seen.Acting && (seen.Feedback || !out.Feedback || want.jammed)
+		if !done && !w.unreachable(out) && !w.now.listed(alarmKey{logic.OutputFailed, out.Tag}) {
+			return false
+		}
+	}
+	return true
+}
+
+func (w *watch) unreachable(out *logic.Output) bool {
+	return w.want.lostLink != "" && out.Link == w.want.lostLink
+}
