@@ -36,6 +36,7 @@ To see it work, with nothing to set up: nh3guard demo`,
 	root.AddCommand(newUser())
 	root.AddCommand(newRepeater())
 	root.AddCommand(newCheck())
+	root.AddCommand(newSimulate())
 	root.AddCommand(newMatrix())
 	root.AddCommand(newInit(), newImport(), newReplay())
 	return root

@@ -10,7 +10,7 @@ import (
 	"nh3guard/logic"
 )
 
-// bench is a plant set up for trials: every output, and the detectors and inputs of the spaces on trial.
+// bench is a plant set up for trials: its outputs, and the detectors and inputs of the spaces on trial.
 // The rest would only read clean air, and leaving them out keeps a large vessel quick.
 type bench struct {
 	plant   *logic.Plant

@@ -58,7 +58,9 @@ func (e Effect) When() string {
 }
 
 // Build tries each cause on a plant at rest.
-func Build(plant *logic.Plant) *Matrix {
+func Build(plant *logic.Plant) *Matrix { return build(plant, len(plant.Spaces) > maxWholeSpaces) }
+
+func build(plant *logic.Plant, inParts bool) *Matrix {
 	m := &Matrix{Rules: plant.Rules.Name, Outputs: []Output{}, Causes: []Cause{}}
 	for _, o := range plant.Outputs {
 		name := o.Name
@@ -68,10 +70,13 @@ func Build(plant *logic.Plant) *Matrix {
 		}
 		m.Outputs = append(m.Outputs, Output{o.Tag, name, o.Kind, o.Space, plant.Space(o.Space).Name})
 	}
-	views := logic.New(plant).View().Spaces
+	views, ties := logic.New(plant).View().Spaces, newReach(plant)
 	for i := range plant.Spaces {
-		space := &plant.Spaces[i]
-		b := newBench(plant, func(id string) bool { return id == space.ID })
+		space, part := &plant.Spaces[i], plant
+		if inParts {
+			part = ties.part(plant, space.ID)
+		}
+		b := newBench(part, func(id string) bool { return id == space.ID })
 		for _, causes := range [][]Cause{b.gasCauses(space), b.inputCauses(views[i].Startable, space), b.faultCauses()} {
 			for _, cause := range causes {
 				cause.Space, cause.SpaceName = space.ID, space.Name

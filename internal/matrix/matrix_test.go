@@ -152,6 +152,18 @@ func withHolds(t testing.TB, holds, detectorsEach int) *logic.Plant {
 	return plant
 }
 
+func TestTrialsInPartsAgreeWithTheWhole(t *testing.T) {
+	plant := withHolds(t, 3, 2)
+	plant.Outputs = append(plant.Outputs,
+		logic.Output{Tag: "TIED", Space: "hold0", Link: "plc", Kind: logic.IsolationValve, AlsoFrom: []string{"hold1", "machinery"}},
+		logic.Output{Tag: "CALL", Space: "hold2", Link: "plc", Kind: logic.EngineersAlarm},
+		logic.Output{Tag: "THIRD", Space: "hold1", Link: "plc", Kind: logic.DelugePump, StandbyFor: "PUMP-102"},
+	)
+	if diff := cmp.Diff(build(plant, false), build(plant, true)); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestAWideMatrixIsSplitWithoutLosingACell(t *testing.T) {
 	m := Build(withHolds(t, 12, 2))
 	effects, marks := 0, 0

@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -138,6 +139,23 @@ func (p *Plant) Changes(after int) []Change {
 	defer p.mu.Unlock()
 	from, _ := slices.BinarySearchFunc(p.changes, after+1, func(c Change, seq int) int { return c.Seq - seq })
 	return slices.Clone(p.changes[from:])
+}
+
+// Follow passes every change so far to tell, and each later one soon after it happens, until ctx ends.
+func (p *Plant) Follow(ctx context.Context, tell func(Change)) {
+	ticker := time.NewTicker(100 * time.Millisecond)
+	defer ticker.Stop()
+	for seen := 0; ; {
+		for _, change := range p.Changes(seen) {
+			tell(change)
+			seen = change.Seq
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+	}
 }
 
 // Jam sticks an output's equipment where it is, or frees it.

@@ -3,6 +3,7 @@ package simulator
 import (
 	"context"
 	"fmt"
+	"log"
 	"net"
 	"strings"
 	"testing"
@@ -240,10 +241,16 @@ func TestALargeSpaceIsBrowsedWhole(t *testing.T) {
 	c.expect(points[count-1].ID.String(), 0.0)
 }
 
-func TestCloseDropsAClientAndLeavesNothingRunning(t *testing.T) {
+func TestItStartsQuietlyAndLeavesNothingRunning(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
+	defer log.SetOutput(log.Writer())
+	var logged strings.Builder
+	log.SetOutput(&logged)
 	v := mixedVessel()
 	p := start(t, v)
+	if logged.Len() > 0 || log.Writer() != &logged {
+		t.Errorf("starting logged %q, or kept the log", &logged)
+	}
 	c := connect(t, p, 0)
 	must(t, p.Close())
 	if _, err := c.Read(context.Background(), &ua.ReadRequest{}); err == nil {

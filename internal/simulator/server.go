@@ -2,8 +2,6 @@ package simulator
 
 import (
 	"context"
-	"io"
-	"log"
 	"net"
 	"sync"
 	"time"
@@ -27,6 +25,7 @@ type server struct {
 }
 
 func startServer(p *Plant, space *addressSpace, public *net.TCPAddr) (*server, error) {
+	defer hideLibraryChatter()()
 	// The library cannot say which port it was given, so one is held until it is ready.
 	reserved, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -49,7 +48,7 @@ func startServer(p *Plant, space *addressSpace, public *net.TCPAddr) (*server, e
 
 	ctx, cancel := context.WithCancel(context.Background())
 	reserved.Close()
-	if err := quietly(func() error { return s.library.Start(ctx) }); err != nil {
+	if err := s.library.Start(ctx); err != nil {
 		cancel()
 		return nil, err
 	}
@@ -58,17 +57,6 @@ func startServer(p *Plant, space *addressSpace, public *net.TCPAddr) (*server, e
 		return s.library.Close()
 	})
 	return s, nil
-}
-
-var standardLog sync.Mutex
-
-// quietly hides the line in which the library announces the port behind the relay.
-func quietly(f func() error) error {
-	standardLog.Lock()
-	defer standardLog.Unlock()
-	defer log.SetOutput(log.Writer())
-	log.SetOutput(io.Discard)
-	return f()
 }
 
 func (s *server) register() {

@@ -22,8 +22,8 @@ type Story struct {
 // beat is one moment of a story.
 type beat struct {
 	at   time.Duration
-	text string // with the space's name for %s
-	do   func(p *Plant, space int) error
+	text string                    // with the space's name for %s
+	do   func(p *Plant, space int) // under the plant's lock
 }
 
 var machinerySpaces = []logic.SpaceKind{logic.Machinery, logic.EngineRoom}
@@ -77,19 +77,14 @@ func FindStory(name string) (Story, error) {
 }
 
 // leakRising sizes a leak by its effect, so that a story keeps its pace in a space of any size.
-func leakRising(ppmPerSecond float64) func(*Plant, int) error {
-	return func(p *Plant, space int) error {
-		p.lock()
-		defer p.mu.Unlock()
-		p.model.SetLeak(space, p.model.LeakRising(space, ppmPerSecond))
-		return nil
-	}
+func leakRising(ppmPerSecond float64) func(*Plant, int) {
+	return func(p *Plant, space int) { p.model.SetLeak(space, p.model.LeakRising(space, ppmPerSecond)) }
 }
 
-func failFirstDetector(failed bool) func(*Plant, int) error {
-	return func(p *Plant, space int) error {
+func failFirstDetector(failed bool) func(*Plant, int) {
+	return func(p *Plant, space int) {
 		plant := p.vessel.Plant
-		return p.FailDetector(plant.Detectors[firstDetector(plant, space)].Tag, failed)
+		p.signal[plant.Detectors[firstDetector(plant, space)].Tag].failed = failed
 	}
 }
 
@@ -133,9 +128,9 @@ func (p *Plant) Play(ctx context.Context, name string) error {
 			return nil
 		case <-time.After(beat.at - time.Since(began)):
 		}
-		if err := beat.do(p, space); err != nil {
-			return err
-		}
+		p.lock()
+		beat.do(p, space)
+		p.mu.Unlock()
 		if p.narrate != nil {
 			p.narrate(fmt.Sprintf(beat.text, p.vessel.Plant.Spaces[space].Name))
 		}

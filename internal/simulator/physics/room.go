@@ -24,8 +24,9 @@ const (
 	evacuationChangesPerHour = 15
 	delugeLitresPerM2Min     = 5
 	screenLitresPerMin       = 60
-	// portableChangesPerHour airs a space that has no evacuation fan, once its leak has ended.
+	// portableChangesPerHour airs a space that has no evacuation fan, once its leak is down to airingPressure.
 	portableChangesPerHour = 120
+	airingPressure         = 0.1
 )
 
 // room is a well-mixed volume. Its flows are of clean air, or what is worth as much.
@@ -114,7 +115,7 @@ func (r *room) cleaningM3PerHour(now time.Duration) float64 {
 	if len(r.pumps) == 0 || share(r.pumps, now) > 0 {
 		flow += r.delugeM3PerHour * share(r.deluges, now)
 	}
-	if len(r.fans) == 0 && r.leakKgPerHour == 0 {
+	if len(r.fans) == 0 && (r.leakKgPerHour == 0 || r.pressure < airingPressure) {
 		flow += portableChangesPerHour * r.volumeM3
 	}
 	return flow
