@@ -3,7 +3,9 @@ package actuators
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
@@ -12,6 +14,12 @@ import (
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
+
+// After this many timeouts without a read-back the PLC may have failed safe by itself. The session
+// then ends, so that the logic sees what it did as found, and not as something to rewrite.
+const stallTimeouts = 3
+
+var errStalled = errors.New("the controller was held up, and is reading the outputs afresh")
 
 // Driver works a [Bank] during one session. Its two loops run side by side,
 // so that no write waits for a read.
@@ -29,6 +37,7 @@ type Driver struct {
 	reader  *opclink.Reader
 	news    logic.Report // its Outputs run parallel to the bank's
 	report  func(*logic.Report)
+	readAt  time.Time
 	askedAt time.Time // when data types were last asked for
 }
 
@@ -115,14 +124,20 @@ func (d *Driver) writeDue() error {
 	return err
 }
 
-// ReadBack reads and reports the outputs at each tick, and straight after a changed demand
-// is written, until ctx ends or the link fails.
-func (d *Driver) ReadBack(ctx context.Context, ticks <-chan time.Time) error {
+// ReadBack reads and reports the outputs once in each poll period, and straight after a changed
+// demand is written, until ctx ends or the link fails. It keeps half a period out of step with
+// a poll that starts when it does, to stay clear of that and of the write that may follow.
+func (d *Driver) ReadBack(ctx context.Context) error {
+	period := d.bank.vessel.Poll
+	ticker := time.NewTicker(period / 2)
+	defer ticker.Stop()
+	outOfStep := sync.OnceFunc(func() { ticker.Reset(period) })
 	for {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-ticks:
+		case <-ticker.C:
+			outOfStep()
 		case <-d.written:
 		}
 		if err := d.readBack(); err != nil {
@@ -150,6 +165,10 @@ func (d *Driver) readBack() error {
 	}
 	d.convert(values)
 	now := time.Now()
+	if !d.readAt.IsZero() && now.Sub(d.readAt) > b.vessel.Poll+stallTimeouts*b.vessel.Links[b.link].Timeout {
+		return errStalled
+	}
+	d.readAt = now
 	b.locked(func() {
 		for i := range b.outputs {
 			o, back := &b.outputs[i], &d.news.Outputs[i]

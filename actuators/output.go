@@ -33,7 +33,9 @@ func (o *output) set(demand logic.Demand) bool {
 	if demand == o.demand {
 		return false
 	}
-	o.demand, o.changed, o.differs, o.disturbed = demand, demand != logic.Leave, false, true
+	// From Leave to Rest there is no demand to take away, and a write could only undo what the PLC did.
+	o.changed = demand == logic.Act || demand == logic.Rest && o.demand == logic.Act
+	o.demand, o.differs, o.disturbed = demand, false, true
 	return o.changed
 }
 

@@ -65,9 +65,8 @@ func (l *link) serve(ctx context.Context, s *opclink.Session, report func(*logic
 			return err
 		}
 		start(driver.Write)
+		start(driver.ReadBack)
 		start(s.Watch)
-		// The other traffic is out of step with the poll, to stay clear of it and of a trip's write.
-		start(func(ctx context.Context) error { return readBack(ctx, driver, v.Poll) })
 		if watchdog != nil {
 			start(func(ctx context.Context) error { return l.feed(ctx, watchdog, report) })
 		}
@@ -85,13 +84,7 @@ func (l *link) poll(ctx context.Context, poller *sensors.Poller, report func(*lo
 	return every(ctx, period, func() error { return poller.Poll(arrived) })
 }
 
-func readBack(ctx context.Context, driver *actuators.Driver, period time.Duration) error {
-	opclink.Sleep(ctx, period/2)
-	ticker := time.NewTicker(period)
-	defer ticker.Stop()
-	return driver.ReadBack(ctx, ticker.C)
-}
-
+// feed toggles the watchdog, out of step with both the poll and the read-back.
 func (l *link) feed(ctx context.Context, watchdog *actuators.Watchdog, report func(*logic.Report)) error {
 	opclink.Sleep(ctx, min(l.field.vessel.Poll, actuators.WatchdogPeriod)*3/4)
 	return every(ctx, actuators.WatchdogPeriod, func() error {

@@ -9,7 +9,6 @@ import (
 	"net"
 	"net/url"
 	"strings"
-	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -40,8 +39,8 @@ var (
 type channel struct {
 	conn    *uacp.Conn
 	secure  *uasc.SecureChannel
-	dropped chan error // why the library dropped a message
-	expired atomic.Bool
+	aborted context.Context // its cause is the first reason given to abortFor
+	cancel  context.CancelCauseFunc
 }
 
 // dial connects to the configured address, whatever the server advertises.
@@ -57,11 +56,12 @@ func dial(ctx context.Context, endpoint string, timeout time.Duration) (*channel
 	} else if err != nil {
 		return nil, fmt.Errorf("%s cannot be reached: check the PLC's power and the network", host)
 	}
-	c := &channel{dropped: make(chan error, 1)}
+	c := new(channel)
 	if c.conn, err = uacp.NewConn(socket.(*net.TCPConn), nil); err != nil {
 		socket.Close()
 		return nil, err
 	}
+	c.aborted, c.cancel = context.WithCancelCause(context.Background())
 	defer context.AfterFunc(ctx, c.abort)()
 	err = c.within(timeout, func() error { return c.conn.Handshake(context.Background(), endpoint) })
 	if size := c.conn.ReceiveBufSize(); err == nil &&
@@ -76,10 +76,26 @@ func dial(ctx context.Context, endpoint string, timeout time.Duration) (*channel
 }
 
 func (c *channel) open(endpoint string, settings *uasc.Config) (err error) {
-	if c.secure, err = uasc.NewSecureChannel(endpoint, c.conn, settings, c.dropped); err != nil {
+	complaints := make(chan error, 1)
+	if c.secure, err = uasc.NewSecureChannel(endpoint, c.conn, settings, complaints); err != nil {
 		return err
 	}
+	go c.heed(complaints)
 	return c.within(settings.RequestTimeout, func() error { return c.secure.Open(context.Background()) })
+}
+
+// heed aborts a channel that the library has discarded, whose calls could only time out.
+func (c *channel) heed(complaints <-chan error) {
+	for {
+		select {
+		case <-c.aborted.Done():
+			return
+		case complaint := <-complaints:
+			if strings.Contains(complaint.Error(), "unable to find instance") {
+				c.abortFor(errDiscarded)
+			}
+		}
+	}
 }
 
 // call sends a request and waits for its reply. A refusal is returned as a [Status].
@@ -103,10 +119,7 @@ func call[Reply ua.Response](c *channel, request ua.Request, token *ua.NodeID, t
 
 // within runs a step, and aborts the connection if it takes too long.
 func (c *channel) within(timeout time.Duration, step func() error) error {
-	deadline := time.AfterFunc(timeout, func() {
-		c.expired.Store(true)
-		c.abort()
-	})
+	deadline := time.AfterFunc(timeout, func() { c.abortFor(errSilent) })
 	defer deadline.Stop()
 	if err := step(); err != nil {
 		return c.explain(err)
@@ -116,15 +129,8 @@ func (c *channel) within(timeout time.Duration, step func() error) error {
 
 // explain words an error for the crew. The same cause always gives the same text.
 func (c *channel) explain(err error) error {
-	if c.expired.Load() {
-		select {
-		case why := <-c.dropped:
-			if strings.Contains(why.Error(), "unable to find instance") {
-				return errDiscarded
-			}
-		default:
-		}
-		return errSilent
+	if why := context.Cause(c.aborted); why != nil {
+		return why
 	}
 	if refusal, ok := errors.AsType[*uacp.Error](err); ok {
 		return Status(refusal.ErrorCode)
@@ -144,7 +150,12 @@ func (c *channel) requestBytes() int {
 	return int(min(uacp.DefaultSendBufSize, c.conn.SendBufSize(), c.conn.ReceiveBufSize(), c.conn.MaxMessageSize())) - envelopeBytes
 }
 
-func (c *channel) abort() { c.conn.Close() }
+func (c *channel) abort() { c.abortFor(errClosed) }
+
+func (c *channel) abortFor(why error) {
+	c.cancel(why)
+	c.conn.Close()
+}
 
 func (c *channel) close() {
 	defer c.abort()

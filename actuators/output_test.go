@@ -1,0 +1,93 @@
+package actuators
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gopcua/opcua/ua"
+
+	"nh3guard/internal/opclink"
+	"nh3guard/logic"
+)
+
+// Each story is a list of steps. "on", "off" and "nothing" say what must be written at that
+// moment, and "refusing" and "content" whether a refusal stands.
+var stories = map[string]string{
+	"Leave writes nothing, whatever is found":                "read acting, connect, nothing, read bad, nothing, read resting, nothing",
+	"an output found as demanded is not written":             "read acting, act, connect, nothing",
+	"a trip from before the session is written":              "act, read resting, connect, on",
+	"a restarted PLC is written again":                       "act, on, taken, read resting, connect, on",
+	"a first Rest undoes nothing that the PLC has just done": "read resting, connect, rest, nothing",
+	"an unreadable output is still made to act":              "read bad, connect, act, on",
+	"an unreadable output is made to act in each session":    "act, on, taken, read bad, connect, on",
+	"an unreadable output is kept acting":                    "act, on, taken, read bad, nothing, wait, read bad, on",
+	"an unreadable output is not released unasked":           "rest, read bad, connect, nothing, wait, read bad, nothing",
+	"an unreadable output is released on demand":             "act, on, taken, read bad, rest, off",
+	"a release that got no answer is written again":          "act, on, taken, rest, off, lost, read bad, connect, off",
+	"Leave takes back a write that is due":                   "act, leave, nothing",
+	"what differs is rewritten at once":                      "rest, read acting, off, taken, act, on, taken, read resting, on",
+	"a late write from a dead session is put right":          "act, on, taken, read acting, nothing, read resting, on",
+	"a read-back does not suppress a changed demand":         "rest, read resting, act, read acting, on",
+	"a demand that changes during its write is written":      "act, on, rest, taken, off, act, taken, on",
+	"a read-back from before the write adds none":            "rest, ask, act, on, taken, answer resting, nothing",
+	"a read-back from during the write adds none":            "act, on, ask, taken, answer resting, nothing",
+	"a difference is forgotten when the demand changes":      "rest, read acting, leave, nothing",
+	"a refusal is retried after a pause":                     "act, on, refused, read resting, refusing, nothing, wait, read resting, on, taken, content",
+	"a refusal does not delay the next demand":               "act, on, taken, rest, off, refused, act, on",
+	"a refusal ends when no write is needed":                 "act, on, refused, rest, off, refused, read resting, content, wait, read resting, nothing",
+	"an old read-back does not end a refusal":                "rest, ask, act, on, refused, answer acting, refusing",
+}
+
+func TestWhenAnOutputIsWritten(t *testing.T) {
+	for name, story := range stories {
+		for _, invert := range []bool{false, true} {
+			p := player{output: output{invert: invert}, now: time.Now()}
+			for i, step := range strings.Split(story, ", ") {
+				if !p.play(step) {
+					t.Errorf("%s (invert %v): step %d, %q, fails", name, invert, i+1, step)
+				}
+			}
+		}
+	}
+}
+
+type player struct {
+	output
+	now   time.Time
+	found logic.Reading
+}
+
+func (p *player) play(step string) bool {
+	verb, state, _ := strings.Cut(step, " ")
+	switch verb {
+	case "act", "rest", "leave":
+		p.set(map[string]logic.Demand{"act": logic.Act, "rest": logic.Rest, "leave": logic.Leave}[verb])
+	case "read":
+		return p.play("ask") && p.play("answer "+state)
+	case "ask":
+		p.beginRead()
+	case "answer":
+		p.found = map[string]logic.Reading{"acting": {Value: 1, Quality: logic.Good}, "resting": {Quality: logic.Good}, "bad": {Quality: logic.Bad}}[state]
+		p.endRead(p.found, p.now)
+		return p.found.Quality != logic.Unread
+	case "connect":
+		p.connected(p.found)
+	case "on", "off", "nothing":
+		on, due := p.beginWrite()
+		return due == (verb != "nothing") && (!due || on == ((verb == "on") != p.invert))
+	case "taken":
+		p.endWrite(opclink.Status(ua.StatusGood), p.now)
+	case "refused":
+		p.endWrite(opclink.Status(ua.StatusBadNotWritable), p.now)
+	case "lost":
+		p.abandonWrite()
+	case "wait":
+		p.now = p.now.Add(retryPause)
+	case "refusing", "content":
+		return (p.refused != "") == (verb == "refusing")
+	default:
+		return false
+	}
+	return true
+}

@@ -1,0 +1,60 @@
+package sensors
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"nh3guard/controller/config"
+	"nh3guard/internal/opclink"
+	"nh3guard/internal/opclink/opctest"
+	"nh3guard/logic"
+)
+
+func TestEveryBatchSizeGivesEachPointItsOwnValue(t *testing.T) {
+	plc := opctest.Start(t)
+	v := &config.Vessel{Plant: &logic.Plant{}, Links: []config.Link{{}, plc.Link()}}
+	v.Links[1].Heartbeat = "ns=1;s=beat"
+	plc.Set("ns=1;s=beat", uint16(77))
+	for i := range 6 { // the odd ones are this link's
+		detector, input := fmt.Sprint("ns=1;s=AT", i), fmt.Sprint("ns=1;s=PT", i)
+		plc.Set(detector, float32(100+i))
+		plc.Set(input, float32(200+i))
+		v.Detectors = append(v.Detectors, config.Detector{Point: config.Point{Link: i % 2, Node: detector}})
+		v.Inputs = append(v.Inputs, config.Point{Link: i % 2, Node: input})
+		v.Plant.Detectors = append(v.Plant.Detectors, logic.Detector{RangePPM: 1000})
+		v.Plant.Inputs = append(v.Plant.Inputs, logic.Input{Unit: "bar"})
+	}
+	want := []string{"AT1=101", "AT3=103", "AT5=105", "PT1=201", "PT3=203", "PT5=205", "beat=77"}
+
+	for size := 1; size <= len(want); size++ {
+		plc.Set("i=11705", uint32(size)) // MaxNodesPerRead
+		var got []string
+		reports := 0
+		err := opclink.New(v.Links[1], nil).Use(t.Context(), func(s *opclink.Session) error {
+			before := plc.Counts().Reads
+			return NewPoller(v, 1, s).Poll(func(r *logic.Report) {
+				if reports++; r.Link != 1 || plc.Counts().Reads != before+reports {
+					t.Errorf("report %d, for link %d, waited for another batch", reports, r.Link)
+				}
+				got = append(got, summarise(r)...)
+			})
+		})
+		if err != nil || !slices.Equal(got, want) || reports != (len(want)+size-1)/size {
+			t.Errorf("batches of %d: %d reports of %v, %v", size, reports, got, err)
+		}
+	}
+}
+
+func summarise(r *logic.Report) (points []string) {
+	for _, sample := range r.Detectors {
+		points = append(points, fmt.Sprintf("AT%d=%g", sample.Index, sample.Value))
+	}
+	for _, sample := range r.Inputs {
+		points = append(points, fmt.Sprintf("PT%d=%g", sample.Index, sample.Value))
+	}
+	if r.Heartbeat != nil {
+		points = append(points, fmt.Sprintf("beat=%g", r.Heartbeat.Value))
+	}
+	return points
+}
