@@ -39,8 +39,8 @@ type Options struct {
 	Simulated bool
 }
 
-// ErrStopped answers a command that comes after the loop has ended.
-var ErrStopped = errors.New("the controller has stopped")
+// errStopped answers a command that comes after the loop has ended.
+var errStopped = errors.New("the controller has stopped")
 
 // Controller is the event loop, and the ways into it. Its methods are safe for concurrent use.
 type Controller struct {
@@ -116,7 +116,7 @@ func (c *Controller) submit(ctx context.Context, queue chan<- request, r request
 	select {
 	case queue <- r:
 	case <-c.stopped:
-		return logic.Outcome{}, ErrStopped
+		return logic.Outcome{}, errStopped
 	case <-ctx.Done():
 		return logic.Outcome{}, ctx.Err()
 	}
@@ -125,6 +125,6 @@ func (c *Controller) submit(ctx context.Context, queue chan<- request, r request
 	case outcome := <-r.done:
 		return outcome, nil
 	case <-c.stopped:
-		return logic.Outcome{}, ErrStopped
+		return logic.Outcome{}, errStopped
 	}
 }

@@ -90,7 +90,7 @@ func (n *Narrator) Gas(snapshot *controller.Snapshot) {
 		ratio := max(now.ppm, floorPPM) / max(last.ppm, floorPPM)
 		if ratio >= notableChange || ratio <= 1/notableChange || now.level > last.level {
 			n.shown[space.ID] = now
-			n.Say("gas", fmt.Sprintf("%s %10s  %s", scale(&space), concentration(&space), space.Name))
+			n.Say("gas", fmt.Sprintf("%s  %s: %s", scale(&space), space.Name, concentration(&space)))
 		}
 	}
 }

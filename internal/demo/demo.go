@@ -84,7 +84,7 @@ const introduction = `nh3guard demo: the real controller, on a SIMULATED trawler
   Simulated PLC          %[4]s
   Event log              %[5]s
 
-%[6]s
+The story: %[6]s.
 The marks on a gas scale are the set points. Ctrl-C stops the demo.
 
 `
