@@ -91,6 +91,7 @@ func Start(ctx context.Context, options Options) (*App, error) {
 	a.watch(logic.StorageFailed, "data folder", store.Fault)
 	a.startMQTT()
 	a.startPanel()
+	a.startBridge()
 	if err := contain.Call(a.recordFailedChecks); err != nil {
 		a.alarmOnce("design checks", err)
 	}
@@ -111,7 +112,7 @@ func (a *App) Wait(ctx context.Context) error {
 func (a *App) Close() error {
 	a.displays.stop()
 	a.protection.stop()
-	a.recordStop()
+	a.Controller.Record(logic.Event{Kind: stopped, Text: "The controller was stopped, and left the outputs as they were"})
 	a.outlets.stop()
 	var brokerErr error
 	if a.broker != nil {

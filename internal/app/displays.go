@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"nh3guard/controller/config"
+	"nh3guard/dashboards/bridge"
 	"nh3guard/dashboards/mqtt"
 	"nh3guard/dashboards/panel"
 	"nh3guard/internal/broker"
@@ -38,6 +39,12 @@ func (a *App) findBroker() (mqtt.Endpoint, error) {
 	var err error
 	a.broker, err = broker.Start(settings, a.options.DataDir, a.log)
 	return a.broker, err
+}
+
+func (a *App) startBridge() {
+	if settings := a.options.Vessel.Bridge; bridge.Configured(settings) {
+		a.supervise(a.displays, "bridge alerts", bridge.New(settings, a.Controller).Run)
+	}
 }
 
 func (a *App) startPanel() {

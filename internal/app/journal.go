@@ -25,8 +25,6 @@ const (
 	savedVesselHash = "vessel_hash"
 	// echoQueue holds events on their way to the terminal. When it is full they are stored, but not shown.
 	echoQueue = 1024
-	// lastEventsWithin is how long a stop waits for the disk before the broker is left.
-	lastEventsWithin = 2 * time.Second
 )
 
 // journal stores events, and echoes them as well, so that they are seen even when the disk has failed.
@@ -107,11 +105,4 @@ func (a *App) recordFailedChecks() error {
 		}
 	}
 	return nil
-}
-
-func (a *App) recordStop() {
-	a.Controller.Record(logic.Event{Kind: stopped, Text: "The controller was stopped, and left the outputs as they were"})
-	ctx, cancel := context.WithTimeout(context.Background(), lastEventsWithin)
-	defer cancel()
-	_ = a.Store.Flush(ctx) // closing the store reports what was lost
 }
