@@ -255,7 +255,7 @@ func TestRenamingALatchedSpaceIsLoggedAndReleasesNothing(t *testing.T) {
 	ship.awaitAlarm("gas_shutdown:AT-301", false)
 	ship.stop()
 
-	// The new file also has too few detectors for the space.
+	// The new file also has too few detectors, and too little water, for the factory deck.
 	text, _ := config.Example("trawler")
 	edited := strings.NewReplacer("id: hold", "id: fish-room", "floor_area_m2: 72", "floor_area_m2: 73").Replace(string(text))
 	renamed, err := config.Parse("renamed", []byte(edited))
@@ -275,7 +275,7 @@ func TestRenamingALatchedSpaceIsLoggedAndReleasesNothing(t *testing.T) {
 	if changed := ofKind(records, vesselChanged); len(changed) != 1 || !strings.HasSuffix(changed[0].Text, renamed.Hash) {
 		t.Errorf("the change was logged as %v", changed)
 	}
-	if failed := ofKind(records, checkFailed); len(failed) != 1 || failed[0].Space != "factory" {
+	if failed := ofKind(records, checkFailed); len(failed) != 2 || failed[0].Clause != "ABS 5-12-8/5.15.1 i" {
 		t.Errorf("the failed checks were logged as %v", failed)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"strings"
 	"time"
 
 	"nh3guard/internal/buildinfo"
@@ -100,7 +101,7 @@ func (a *App) recordFailedChecks() error {
 		if finding.Result == rules.Fail {
 			a.Controller.Record(logic.Event{
 				Kind: checkFailed, Space: finding.Space, Clause: finding.Clause,
-				Text: fmt.Sprintf("%s Required: %s. Actual: %s.", finding.Text, finding.Required, finding.Actual),
+				Text: fmt.Sprintf("%s. Required: %s. Actual: %s.", strings.TrimSuffix(finding.Text, "."), finding.Required, finding.Actual),
 			})
 		}
 	}
