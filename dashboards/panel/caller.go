@@ -83,7 +83,7 @@ func (s *Server) identify(offered credentials) Caller {
 	if offered.local || s.settings.OpenViewing {
 		caller.Role = accounts.Viewer
 	}
-	list, _ := s.accounts.Current() // an unusable file holds no accounts
+	list, _ := s.accounts.Current() // which are all viewers after an error
 	var names []string
 	if person, ok := s.logins.find(offered.login, list, time.Now()); ok {
 		caller.user, caller.Role = person.Name, max(caller.Role, person.Role)

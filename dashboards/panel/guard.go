@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -110,12 +111,15 @@ func (s *Server) roleObjection(caller Caller, least accounts.Role) (status int, 
 		return 0, ""
 	}
 	if !caller.anonymous() {
-		return http.StatusForbidden, fmt.Sprintf("This needs the %s role, and %s has the %s role. Log in as someone who has it.", least, caller.Actor, caller.Role)
+		return http.StatusForbidden, cmp.Or(s.notice(),
+			fmt.Sprintf("This needs the %s role, and %s has the %s role. Log in as someone who has it.", least, caller.Actor, caller.Role))
 	}
-	if notice := s.notice(); notice != "" {
-		return http.StatusUnauthorized, notice
+	why = fmt.Sprintf("This needs the %s role. ", least)
+	if least == accounts.Viewer {
+		why = "Viewing from another computer needs an account. "
 	}
-	return http.StatusUnauthorized, fmt.Sprintf("This needs the %s role or a higher one. Log in, or give a station's token.", least)
+	s.accounts.Refresh()
+	return http.StatusUnauthorized, why + cmp.Or(s.notice(), "Log in, or give a station's token.")
 }
 
 // answersTo refuses names that nobody configured. Another site could otherwise point

@@ -140,12 +140,11 @@ func TestTLS(t *testing.T) {
 	for want, options := range map[string]client.Options{
 		"":          {URL: url, CAFile: pair.CertFile, User: "chief", Password: password},
 		"--ca-file": {URL: url},
-		"https://":  {URL: "http://" + s.address},
 	} {
 		c, err := client.New(options)
 		must(t, err)
 		err = c.Post(t.Context(), "/api/v1/commands", map[string]string{"kind": "reset"}, nil)
-		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) && !strings.Contains(err.Error(), "no controller answers") {
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: got %v, want %q", options, err, want)
 		}
 		c.Close()

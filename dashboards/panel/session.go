@@ -52,7 +52,8 @@ func (s *Server) writeSession(w http.ResponseWriter, caller Caller) {
 	if s.mode == modeRepeater {
 		reply.Commands = []logic.CommandKind{}
 	}
-	if caller.anonymous() && (s.mode != modeRepeater || !reply.MayView) {
+	// A demo's visitor and a repeater's viewer lack nothing for want of an account.
+	if caller.Actor != demoActor && (s.mode != modeRepeater || !reply.MayView) {
 		reply.Notice = s.notice()
 	}
 	WriteJSON(w, http.StatusOK, reply)
@@ -63,7 +64,7 @@ func (s *Server) notice() string {
 	list, err := s.accounts.Current()
 	switch {
 	case err != nil:
-		return "Nobody can log in: " + err.Error() + "."
+		return "This panel is view-only, and nobody can log in: " + err.Error() + "."
 	case len(list) > 0:
 		return ""
 	case s.mode == modeRepeater:
@@ -74,6 +75,9 @@ func (s *Server) notice() string {
 
 func (s *Server) getSession(w http.ResponseWriter, r *http.Request) {
 	caller := CallerOf(r)
+	if caller.anonymous() {
+		s.accounts.Refresh() // the first account may just have been added
+	}
 	if cookie, err := r.Cookie(s.cookieName(stationCookie)); err == nil && caller.station != "" {
 		s.setCookie(w, r, stationCookie, cookie.Value, stationCookieLife)
 	}

@@ -122,12 +122,14 @@ func TestRemovalTakesEffectAtOnceAndEndsStreams(t *testing.T) {
 
 func TestADamagedAccountsFileMeansViewOnlyUntilItIsMended(t *testing.T) {
 	s := newShip(t)
-	b := s.local().withToken(s.addStation("ecr", accounts.Crew))
+	b := s.remote().withToken(s.addStation("ecr", accounts.Crew))
+	b.expect(200, commands, reset)
 	path := filepath.Join(s.dir, "accounts.json")
 	whole, err := os.ReadFile(path)
 	must(t, errors.Join(err, os.WriteFile(path, whole[:len(whole)/2], 0o600)))
 
-	b.expect(401, commands, reset, "accounts.json is damaged", "restore it")
+	b.expect(403, commands, reset, "accounts.json is damaged", "restore it")
+	s.local().expect(401, logIn, loginBody("chief", password), "is damaged")
 	b.expect(200, whoAmI, "", `"role":"viewer"`, "is damaged")
 	b.expect(200, state, "")
 	testkit.Eventually(t, "the damage to be logged", func() bool {

@@ -2,6 +2,7 @@ package accounts
 
 import (
 	"bytes"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -33,7 +34,8 @@ func Open(dir string) *Book {
 	return book
 }
 
-// Current returns the accounts last read. If the file is unusable there are none, and the error says why.
+// Current returns the accounts last read. While the file is unusable the error says
+// why, and they are all viewers: displays stay lit, but nobody can give a command.
 func (b *Book) Current() (List, error) {
 	current := b.current.Load()
 	return current.list, current.err
@@ -52,9 +54,7 @@ func (b *Book) Refresh() {
 	}
 	done := make(chan struct{})
 	go func() {
-		if err := contain.Call(b.read); err != nil {
-			b.current.Store(&edition{err: err})
-		}
+		b.read()
 		<-b.reading
 		close(done)
 	}()
@@ -64,8 +64,14 @@ func (b *Book) Refresh() {
 	}
 }
 
-// read compares the bytes, since two changes can leave the same size and time stamp.
-func (b *Book) read() error {
+func (b *Book) read() {
+	if err := contain.Call(b.load); err != nil {
+		b.demote(err)
+	}
+}
+
+// load compares the bytes, since two changes can leave the same size and time stamp.
+func (b *Book) load() error {
 	data, err := readFile(b.dir)
 	if err != nil {
 		return err
@@ -74,6 +80,16 @@ func (b *Book) read() error {
 		return nil
 	}
 	list, err := parse(b.dir, data)
-	b.current.Store(&edition{data, list, err})
-	return nil
+	if err == nil {
+		b.current.Store(&edition{data: data, list: list})
+	}
+	return err
+}
+
+func (b *Book) demote(why error) {
+	viewers := slices.Clone(b.current.Load().list)
+	for i := range viewers {
+		viewers[i].Role = Viewer
+	}
+	b.current.Store(&edition{list: viewers, err: why})
 }

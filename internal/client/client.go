@@ -59,6 +59,8 @@ func New(options Options) (*Client, error) {
 	switch {
 	case strings.Contains(address, "@"): // not echoed, since it may hold a password
 		return nil, errors.New("the URL cannot hold a name or password: use --user or --token-file")
+	case strings.ContainsFunc(options.Token, func(r rune) bool { return r < ' ' || r > '~' }):
+		return nil, errors.New("the token cannot be one: give what 'nh3guard user add --station' printed")
 	case err != nil || base.Hostname() == "" || base.Scheme != "http" && base.Scheme != "https":
 		return nil, fmt.Errorf("%q is not a controller's URL: give one such as http://127.0.0.1:8080", options.URL)
 	}
