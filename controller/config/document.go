@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"sort"
 	"strconv"
 	"strings"
 	"unicode"
@@ -13,6 +14,9 @@ import (
 
 	"nh3guard/internal/textfile"
 )
+
+// undecoded stands for each character of an unknown code page.
+const undecoded = "\uFFFD"
 
 var (
 	declaredEncoding = regexp.MustCompile(`(?im)^# *encoding: *([\w-]+)`)
@@ -29,6 +33,7 @@ func document(data []byte) (*yaml.Node, *Problem) {
 	if problem != nil {
 		return nil, problem
 	}
+	text = strings.ReplaceAll(text, "\u00a0", " ") // pasted from a web page, and no space to YAML
 	if problem := checkText(text); problem != nil {
 		return nil, problem
 	}
@@ -36,7 +41,7 @@ func document(data []byte) (*yaml.Node, *Problem) {
 	if problem != nil {
 		return nil, problem
 	}
-	walk := measurer{asciiOnly: guessed, open: map[*yaml.Node]bool{}}
+	walk := measurer{guessed: guessed, open: map[*yaml.Node]bool{}}
 	return root, walk.measure(root)
 }
 
@@ -52,7 +57,7 @@ func decode(data []byte) (text string, guessed bool, problem *Problem) {
 		}
 		text, err = textfile.Decode(data, codePage)
 		if guessed {
-			text = notASCII.ReplaceAllString(text, "\uFFFD")
+			text = notASCII.ReplaceAllString(text, undecoded)
 		}
 	}
 	if legacy, ok := errors.AsType[*textfile.CodePageError](err); ok {
@@ -116,7 +121,7 @@ func onlyDocument(text string) (*yaml.Node, *Problem) {
 
 func syntaxProblem(text string, err error) *Problem {
 	problem := &Problem{Line: 1, Cause: "this is not valid YAML",
-		Fix: "check the indentation and brackets here and just below, and quote text that holds any of : , # [ ] { }"}
+		Fix: "check the indentation and brackets here and just above, and quote text that holds any of : , # [ ] { }"}
 	parts := yamlErrorLine.FindStringSubmatch(err.Error())
 	if parts == nil {
 		return problem
@@ -130,6 +135,9 @@ func syntaxProblem(text string, err error) *Problem {
 	if line, err := strconv.Atoi(parts[1]); err == nil {
 		problem.Line = line
 	}
+	if strings.HasPrefix(parts[2], "did not find expected") {
+		problem.Line = firstBadLine(text, err, problem.Line)
+	}
 	number := 0
 	for line := range strings.Lines(text) {
 		content := strings.TrimLeftFunc(line, unicode.IsSpace)
@@ -140,10 +148,28 @@ func syntaxProblem(text string, err error) *Problem {
 	return problem
 }
 
+// firstBadLine finds how many lines it takes to cause an error, since
+// the parser names only the line before the enclosing block, which may be pages away.
+func firstBadLine(text string, err error, named int) int {
+	const mostBytes = 256 << 10 // beyond this, parsing again and again would be slow
+	if len(text) > mostBytes {
+		return named
+	}
+	lines := strings.SplitAfter(text, "\n")
+	count := sort.Search(len(lines)+1, func(count int) bool {
+		shorter := yaml.Unmarshal([]byte(strings.Join(lines[:count], "")), new(yaml.Node))
+		return shorter != nil && shorter.Error() == err.Error()
+	})
+	if count > len(lines) {
+		return named
+	}
+	return count
+}
+
 // measurer walks a tree with its aliases written out, and stops at the first limit passed.
 type measurer struct {
 	values, bytes int
-	asciiOnly     bool
+	guessed       bool                // the code page is not known
 	open          map[*yaml.Node]bool // the aliases being followed
 }
 
@@ -153,7 +179,7 @@ func (m *measurer) measure(node *yaml.Node) *Problem {
 	switch {
 	case m.values > maxValues || m.bytes > maxFileBytes:
 		return tooManyValues(node.Line)
-	case m.asciiOnly && notASCII.MatchString(node.Value):
+	case m.guessed && strings.Contains(node.Value, undecoded):
 		return codePageProblem(node.Line)
 	case m.open[node]:
 		return &Problem{Line: node.Line, Cause: "this alias is inside its own anchor", Fix: "write the value out"}

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"nh3guard/internal/textfile"
 )
 
 const (
@@ -43,7 +41,7 @@ func parseDuration(text string) (nanoseconds float64, ok bool) {
 		if part == nil {
 			return 0, false
 		}
-		count, err := textfile.Number(part[1], 0)
+		count, err := yamlNumber(part[1])
 		unit := unitLength(part[2])
 		if err != nil || unit == 0 {
 			return 0, false

@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	nodePattern = regexp.MustCompile(`(?i)^(?:(ns|nsu) *= *([^;]+?) *; *)?([isgb]) *=(.+)$`)
+	nodePattern = regexp.MustCompile(`^(?:([nN][sS][uU]?) *= *([^;]+?) *; *)?([isgbISGB]) *=(.+)$`)
 	guidPattern = regexp.MustCompile(`(?i)^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
 )
 

@@ -86,10 +86,14 @@ func (s *section) collect(known []string, node *yaml.Node, merged bool) {
 }
 
 func (s *section) unknown(known []string, name, value *yaml.Node, inBraces bool) {
+	if s.full() {
+		s.unlisted++
+		return
+	}
 	key, _, unspaced := strings.Cut(name.Value, ":")
 	meant := spelling.Nearest(key, known)
 	switch {
-	case spelling.Fold(key) == "password":
+	case spelling.Fold(key) == "password" && slices.Contains(known, "password_file"):
 		meant = "password_file"
 		s.failAt(name.Line, "a password may not be written in the vessel file", "put it in a file named by password_file, or a variable named by password_env")
 	case unspaced && meant != "":
@@ -98,8 +102,6 @@ func (s *section) unknown(known []string, name, value *yaml.Node, inBraces bool)
 		cut := &s.entries[len(s.entries)-1]
 		cut.value = nil
 		s.failAt(name.Line, "a comma inside { } cuts the value of "+cut.key+" short", "quote text that holds a comma, and write numbers like 2.5 and 10000")
-	case s.full():
-		s.unlisted++
 	default:
 		s.failAt(name.Line, fmt.Sprintf("unknown key %.64q", key), spelling.Suggest(key, known))
 	}

@@ -101,7 +101,7 @@ func match[Word ~string](s *section, key, text string, choices []Word) Word {
 // requireOneOf is oneOf for a key that must be given.
 func requireOneOf[Word ~string](s *section, key string, choices ...Word) Word {
 	if !s.has(key) {
-		s.require(key, "add one of "+spelling.Either(choices))
+		s.require(key, "add it, as "+spelling.Either(choices))
 	}
 	return oneOf(s, key, choices...)
 }
@@ -126,7 +126,7 @@ const idFix = "use at most 64 of A-Z, a-z, 0-9, - and _, as in fish-hold"
 
 // id reads the section's id, which goes into topics, URLs and file names.
 func (s *section) id() string {
-	s.require("id", "add one, such as id: fish-hold")
+	s.require("id", "add a short one, of letters, digits, - and _")
 	id, ok := s.word("id")
 	if ok && !idPattern.MatchString(id) {
 		s.fail("id", fmt.Sprintf("id %.64q is not safe in a topic or a URL", id), idFix+"; name may hold any text")
@@ -134,12 +134,16 @@ func (s *section) id() string {
 	return id
 }
 
-func (s *section) parseNumber(key, text string) (float64, bool) {
-	var mark textfile.Decimal
+// yamlNumber leans to the decimal point, as YAML does.
+func yamlNumber(text string) (float64, error) {
 	if textfile.LooksFractional(text) {
-		mark = textfile.Point
+		return textfile.Number(text, textfile.Point)
 	}
-	value, err := textfile.Number(text, mark)
+	return textfile.Number(text, 0)
+}
+
+func (s *section) parseNumber(key, text string) (float64, bool) {
+	value, err := yamlNumber(text)
 	if _, ambiguous := errors.AsType[*textfile.AmbiguousError](err); ambiguous {
 		s.fail(key, key+" "+err.Error(), "write the one that you mean")
 	} else if err != nil {

@@ -17,13 +17,12 @@ import (
 // comment is the key of a column that is only carried into the vessel file's comments.
 const comment = "comment"
 
-// columnKeys is every key of a point in the vessel file, and those that place it.
-var columnKeys = func() []string {
-	keys := slices.Concat(config.Keys("detector"), config.Keys("input"), config.Keys("output"),
-		[]string{"space", "space_name", "space_kind", "serves", comment})
-	slices.Sort(keys)
-	return slices.Compact(keys)
-}()
+var (
+	// pointKeys is every key that a point may have in the vessel file.
+	pointKeys = slices.Compact(slices.Sorted(slices.Values(
+		slices.Concat(config.Keys("detector"), config.Keys("input"), config.Keys("output")))))
+	columnKeys = slices.Concat(pointKeys, []string{"space", "space_name", "space_kind", "serves", comment})
+)
 
 // synonyms gives the key for other usual headings. Each yields to a column headed by the key itself.
 var synonyms = map[string]string{

@@ -2,6 +2,7 @@ package iolist
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -87,37 +88,41 @@ func (l *list) readRow(s *sheet, row textfile.Row, at origin) {
 		l.fail(at, "kind cannot be %.64q; %s", written, spelling.Suggest(written, kinds))
 	case s.cell(row, "node") != "" && len(content) > 1, looksLikeTag.MatchString(s.cell(row, "tag")):
 		l.fail(at, "kind is empty; write detector, a kind of input or output, or spare")
+	case s.cell(row, "tag") == "" && s.cell(row, "space") != "" && s.cell(row, "space_kind") != "":
+		l.placeIn(s, row, at)
 	default:
-		if s.cell(row, "space_kind") != "" && s.cell(row, "space") != "" {
-			l.placeIn(s, row, at)
-		} else {
-			l.note("%s: not a point, so left out: %.100s.", at.from(origin{}), strings.Join(content, ", "))
-		}
+		l.note("%s: not a point, so left out: %.100s.", at.from(origin{}), strings.Join(content, ", "))
 	}
 }
 
 func (l *list) readPoint(s *sheet, row textfile.Row, at origin, part string) {
-	p := point{origin: at}
-	var remarks []string
-	own := config.Keys(part)
-	others := slices.DeleteFunc(slices.Concat(config.Keys("detector"), config.Keys("input"), config.Keys("output")),
-		func(key string) bool { return slices.Contains(own, key) })
-	slices.Sort(others)
-	for _, key := range own {
-		if text := s.cell(row, key); text != "" {
-			value, err := s.value(key, text)
-			if err != nil {
-				l.fail(at, "%s %v", key, err)
-				return
-			}
-			if value.text != "" || value.items != nil {
-				p.fields = append(p.fields, value)
-			}
+	l.link(s.cell(row, "link"), at)
+	space, p, sound := l.placeIn(s, row, at), point{origin: at, comment: l.remarks(s, row, at, part)}, true
+	for _, key := range config.Keys(part) {
+		text := s.cell(row, key)
+		if text == "" || isFlag(key) && truth(text) == "false" {
+			continue
 		}
+		value, err := s.value(key, text)
+		if _, ambiguous := errors.AsType[*textfile.AmbiguousError](err); ambiguous {
+			l.fail(at, "%s %v", key, err)
+		} else if err != nil {
+			l.fail(at, "%s %v; correct the cell, or empty it", key, err)
+		}
+		p.fields, sound = append(p.fields, value), sound && err == nil
 	}
-	for _, key := range slices.Compact(others) {
+	if space != nil && sound {
+		space.points[part] = append(space.points[part], p)
+	}
+}
+
+// remarks gathers the cells of a row that have no key in its part of the vessel file.
+func (l *list) remarks(s *sheet, row textfile.Row, at origin, part string) string {
+	var remarks []string
+	own := append(config.Keys(part), "kind")
+	for _, key := range pointKeys {
 		switch text := s.cell(row, key); {
-		case text == "" || key == "kind" || isFlag(key) && truth(text) == "false":
+		case text == "" || slices.Contains(own, key) || isFlag(key) && truth(text) == "false":
 		case key == "unit" && part == "detector" && !strings.EqualFold(text, "ppm"):
 			l.fail(at, "a detector's unit cannot be %.20q; give its range in ppm, and use signal or raw_range to say what its node holds", text)
 		case slices.Contains(descriptiveKeys, key):
@@ -131,11 +136,7 @@ func (l *list) readPoint(s *sheet, row textfile.Row, at origin, part string) {
 			remarks = append(remarks, cmp.Or(s.Header.Cell(column), comment)+": "+text)
 		}
 	}
-	p.comment = strings.Join(remarks, "; ")
-	l.link(s.cell(row, "link"), at)
-	if space := l.placeIn(s, row, at); space != nil {
-		space.points[part] = append(space.points[part], p)
-	}
+	return strings.Join(remarks, "; ")
 }
 
 // value puts a cell in the vessel file's spelling. What it cannot improve, it leaves for that file's checks.
@@ -143,11 +144,9 @@ func (s *sheet) value(key, text string) (value field, err error) {
 	value = field{key: key, text: text}
 	switch {
 	case isFlag(key):
-		if value.text = truth(text); value.text == "false" {
-			value.text = ""
-		}
+		value.text = truth(text)
 	case key == "range_ppm":
-		value.text, err = s.plainNumber(fromZero.FindStringSubmatch(text)[1])
+		value.text, err = s.plainNumber(fromZero.ReplaceAllString(text, "$1"))
 	case slices.Contains(numberKeys, key):
 		value.text, err = s.plainNumber(strings.TrimSuffix(text, "%"))
 	case key == "raw_range":

@@ -38,11 +38,10 @@ type clock struct {
 func newClock(table *textfile.Table, layout *layout) *clock {
 	header := table.Header.Cells
 	c := &clock{date: layout.find(header, dateColumn), time: layout.find(header, timeColumn)}
-	if c.time < 0 {
+	if seconds := layout.find(header, secondsColumn); c.time < 0 && seconds >= 0 {
+		c.time, c.date, c.inSeconds = seconds, -1, true
+	} else if c.time < 0 {
 		c.time, c.date = c.date, -1
-	}
-	if c.time < 0 {
-		c.time, c.inSeconds = layout.find(header, secondsColumn), true
 	}
 	c.number, c.dateTime = table.Numbers(c.time), table.Times(c.time)
 	if c.date >= 0 {
@@ -96,7 +95,7 @@ func (c *clock) parse(text string) (time.Time, timeStyle, error) {
 	case math.Abs(seconds) < unixFrom:
 		return dayZero.Add(time.Duration(math.Round(seconds*1e6)) * time.Microsecond), elapsed, nil
 	}
-	return at, undecided, fmt.Errorf("%.40q is not a time; write it like 2026-03-31 14:05:00, or as seconds", text)
+	return at, undecided, fmt.Errorf("%.40q is not a time; write it like 2026-03-31 14:05:00 or as seconds, or delete the row", text)
 }
 
 // stamp writes a time as the log does: with its date, as a time of day, or in seconds.

@@ -3,15 +3,12 @@ package replay
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/spelling"
 	"nh3guard/internal/textfile"
-	"nh3guard/logic"
 )
 
 // Options says how to read a logger's file.
@@ -43,82 +40,6 @@ type sample struct {
 	detector int32
 	fault    uint8 // an index into faults
 	ppm      float64
-}
-
-// The meanings of a column, besides a detector's tag.
-const (
-	timeColumn    = "time"
-	dateColumn    = "date"
-	secondsColumn = "seconds"
-	tagColumn     = "tag"
-	ppmColumn     = "ppm"
-)
-
-var headings = map[string][]string{
-	timeColumn:    {"time", "timestamp", "time_stamp", "datetime", "date_time", "date_and_time", "time_utc", "timestamp_utc", "utc", "t", "tid", "zeit", "время"},
-	dateColumn:    {"date", "dato", "datum", "дата"},
-	secondsColumn: {"seconds", "time_s", "t_s", "elapsed", "elapsed_s"},
-	tagColumn:     {"tag", "detector", "sensor"},
-	ppmColumn:     {"ppm", "value", "concentration", "concentration_ppm", "reading"},
-}
-
-var withUnit = regexp.MustCompile(`(?i)^(.+?)(?:[\s_,/]+(ppm|mA)|\s*[(\[]\s*(.+?)\s*[)\]])$`)
-
-// layout works out what each column holds.
-type layout struct {
-	detectors map[string]int // by tag in lower case
-	own       map[string]string
-}
-
-func newLayout(plant *logic.Plant, pairs []string) (*layout, error) {
-	l := &layout{detectors: map[string]int{}, own: map[string]string{}}
-	choices := []string{timeColumn, dateColumn, secondsColumn, tagColumn, ppmColumn}
-	for i, detector := range plant.Detectors {
-		l.detectors[strings.ToLower(detector.Tag)], choices = i, append(choices, detector.Tag)
-	}
-	for _, pair := range pairs {
-		heading, meaning, ok := strings.Cut(pair, "=")
-		if !ok {
-			return nil, fmt.Errorf("--column %q: write HEADING=TAG, as in --column CH1=%s", pair, plant.Detectors[0].Tag)
-		}
-		if _, _, isDetector := l.detector(meaning); !isDetector && headings[strings.ToLower(meaning)] == nil {
-			return nil, fmt.Errorf("--column %q: there is no such detector; %s", pair, spelling.Suggest(meaning, choices))
-		}
-		l.own[spelling.Fold(heading)] = meaning
-	}
-	return l, nil
-}
-
-// detector finds the detector that a heading such as "AT-101" or "AT-101 (ppm)" names.
-func (l *layout) detector(heading string) (index int, unit string, ok bool) {
-	if meaning, own := l.own[spelling.Fold(heading)]; own {
-		heading = meaning
-	}
-	if index, ok = l.detectors[strings.ToLower(heading)]; ok {
-		return index, "", true
-	}
-	if parts := withUnit.FindStringSubmatch(heading); parts != nil {
-		index, ok = l.detectors[strings.ToLower(parts[1])]
-		return index, parts[2] + parts[3], ok
-	}
-	return 0, "", false
-}
-
-// find returns the first column with a meaning, or -1.
-func (l *layout) find(header []string, meaning string) int {
-	return slices.IndexFunc(header, func(heading string) bool {
-		heading = spelling.Fold(heading)
-		if own, given := l.own[heading]; given {
-			return strings.EqualFold(own, meaning)
-		}
-		return slices.Contains(headings[meaning], heading)
-	})
-}
-
-func (l *layout) isHeader(cells []string) bool {
-	has := func(meaning string) bool { return l.find(cells, meaning) >= 0 }
-	hasDetector := slices.ContainsFunc(cells, func(cell string) bool { _, _, ok := l.detector(cell); return ok })
-	return (has(timeColumn) || has(dateColumn) || has(secondsColumn)) && (hasDetector || has(tagColumn) && has(ppmColumn))
 }
 
 // Read reads a logger's file: a column for each detector, or one reading to a row.
@@ -201,7 +122,8 @@ func (l *Log) readRows(table *textfile.Table, layout *layout) error {
 // that was set back, and sorting would then shuffle two different hours together.
 func (l *Log) putInOrder(table *textfile.Table) error {
 	newestFirst := func(a, b moment) int { return b.at.Compare(a.at) }
-	if last := l.moments[len(l.moments)-1]; last.at.Before(l.moments[0].at) && slices.IsSortedFunc(l.moments, newestFirst) {
+	// Without dates, 23:59 then 00:00 is more likely to be midnight.
+	if last := l.moments[len(l.moments)-1]; l.style != timeOfDay && last.at.Before(l.moments[0].at) && slices.IsSortedFunc(l.moments, newestFirst) {
 		slices.Reverse(l.moments)
 	}
 	l.start = l.moments[0].at

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -18,16 +19,18 @@ func (l *Log) WriteText(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	fmt.Fprintf(w, "Replay on %s, %s to %s. Every output obeys, and nobody acknowledges or resets.\n",
 		l.vessel.Name, l.spoken(l.start), l.spoken(l.moments[len(l.moments)-1].at))
-	heading := ""
+	heading, outputs := "", map[string]string{}
+	for _, o := range l.vessel.Plant.Outputs {
+		outputs[o.Tag] = fmt.Sprintf("%s (%s)", o.Tag, cmp.Or(o.Name, strings.ReplaceAll(string(o.Kind), "_", " ")))
+	}
 	for event := range l.Events() {
 		if now := l.spoken(event.Time); now != heading {
 			heading = now
 			fmt.Fprintf(w, "\n%s\n", heading)
 		}
-		// The cause, after the first sentence, is the line above.
 		text := event.Text
-		if before, _, cut := strings.Cut(text, " acts. "); cut && event.Kind == logic.OutputDemanded {
-			text = before + " acts"
+		if event.Kind == logic.OutputDemanded || event.Kind == logic.OutputReleased {
+			text = outputs[event.Tag] // its own text would repeat the cause on every line
 		}
 		fmt.Fprintf(w, "  %-16s %s\n", strings.ReplaceAll(string(event.Kind), "_", " "), text)
 	}

@@ -120,7 +120,8 @@ var unitWord = regexp.MustCompile(`(?i)^[(\[]?(ppm|ppb|mA|m?V|mg/m.|.*%.*|LEL)[)
 // anyIn reports whether a row holds what may be a reading.
 func (r *readings) anyIn(row textfile.Row) bool {
 	figures := func(column int) bool {
-		return strings.ContainsFunc(row.Cell(column), unicode.IsDigit) && !unitWord.MatchString(row.Cell(column))
+		cell := row.Cell(column)
+		return strings.ContainsFunc(cell, unicode.IsDigit) && !unitWord.MatchString(cell) || overRange.MatchString(cell)
 	}
 	return figures(r.value) || slices.ContainsFunc(r.channels, func(c channel) bool { return figures(c.column) })
 }

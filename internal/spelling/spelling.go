@@ -7,12 +7,13 @@ import (
 	"unicode"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Fold gives the spelling in which keys, headings and fixed words are compared:
 // "Range (ppm)" and "range-ppm" both become "range_ppm".
 func Fold(text string) string {
-	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool {
+	words := strings.FieldsFunc(strings.ToLower(norm.NFKC.String(text)), func(r rune) bool {
 		return unicode.IsSpace(r) || strings.ContainsRune("_-–()[]./'’", r)
 	})
 	return strings.Join(words, "_")

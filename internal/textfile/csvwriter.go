@@ -17,7 +17,7 @@ func NewCSVWriter(out io.Writer) *CSVWriter { return &CSVWriter{out: csv.NewWrit
 
 // A spreadsheet set to another separator starts a new cell at a semicolon, a tab
 // or a line's end, whatever the quotes say, so a formula could begin there too.
-var formulaStart = regexp.MustCompile(`(^|[;\t\r\n])([\s\p{Z}"]*[=+\-@＝＋－＠])`)
+var formulaStart = regexp.MustCompile(`(^|[;\t\r\n])([\p{Z}"]*[=+\-@＝＋－＠])`)
 
 // Write adds a row. Text that a spreadsheet would run gets an apostrophe
 // before it; plain numbers, negative ones too, stay numbers.
@@ -26,6 +26,9 @@ func (w *CSVWriter) Write(cells []string) error {
 	for _, cell := range cells {
 		if formulaStart.MatchString(cell) && !plainNumber.MatchString(cell) {
 			cell = formulaStart.ReplaceAllString(cell, "$1'$2")
+		}
+		if cell != "" && cell[0] < ' ' {
+			cell = "'" + cell
 		}
 		w.row = append(w.row, cell)
 	}

@@ -56,8 +56,8 @@ var (
 // Number reads a finite number with either decimal mark and any thousands separator.
 // The mark is needed only for the likes of "1,250", which is an [AmbiguousError] without it.
 func Number(text string, mark Decimal) (float64, error) {
-	if whole, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return float64(whole), nil
+	if value, ok := simpleNumber(text); ok {
+		return value, nil
 	}
 	withPoint, pointFits := numberAs(text, Point)
 	withComma, commaFits := numberAs(text, Comma)
@@ -70,6 +70,18 @@ func Number(text string, mark Decimal) (float64, error) {
 		return withPoint, nil
 	}
 	return 0, &AmbiguousError{text, FormatNumber(withPoint), FormatNumber(withComma)}
+}
+
+// simpleNumber spares the patterns for nearly all of a long log: figures, with at most one mark that cannot be for thousands.
+func simpleNumber(text string) (float64, bool) {
+	const figures = "0123456789"
+	if rest := strings.TrimLeft(text, figures); rest != "" {
+		if rest[0] != '.' && rest[0] != ',' || len(rest) == 4 || strings.TrimLeft(rest[1:], figures) != "" {
+			return 0, false
+		}
+	}
+	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	return value, err == nil
 }
 
 func numberAs(text string, mark Decimal) (float64, bool) {

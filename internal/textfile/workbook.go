@@ -25,6 +25,7 @@ var (
 
 type workbook struct {
 	*excelize.File
+	archive   *zip.Reader
 	dates1904 bool
 	cells     int
 }
@@ -89,7 +90,7 @@ func openWorkbook(data []byte) (*workbook, error) {
 	if err != nil || file.SheetCount == 0 {
 		return nil, errDamagedWorkbook
 	}
-	return &workbook{File: file, dates1904: properties.Date1904 != nil && *properties.Date1904}, nil
+	return &workbook{File: file, archive: archive, dates1904: properties.Date1904 != nil && *properties.Date1904}, nil
 }
 
 // read returns a sheet's cells as text.
@@ -117,9 +118,6 @@ func (b *workbook) read(sheet string) ([][]string, error) {
 		}
 		rows = append(rows, cells)
 	}
-	if len(rows) == 0 { // a chart, perhaps
-		return nil, nil
-	}
 	return rows, b.fillMerged(sheet, rows)
 }
 
@@ -141,29 +139,4 @@ func (b *workbook) meaning(stored, shown string) string {
 	}
 	date, _ := excelize.ExcelDateToTime(days, b.dates1904)
 	return strings.TrimSuffix(date.Add(clock).Format("2006-01-02 15:04:05.999"), " 00:00:00")
-}
-
-// fillMerged repeats a cell in each row that it is merged over, as a reader sees it.
-// Asking for the merges also proves the sheet whole: its rows just stop at any damage.
-func (b *workbook) fillMerged(sheet string, rows [][]string) error {
-	merges, err := b.GetMergeCells(sheet, true)
-	if err != nil {
-		return errDamagedWorkbook
-	}
-	for _, merge := range merges {
-		column, top, topErr := excelize.CellNameToCoordinates(merge.GetStartAxis())
-		_, bottom, bottomErr := excelize.CellNameToCoordinates(merge.GetEndAxis())
-		if topErr != nil || bottomErr != nil {
-			return errDamagedWorkbook
-		}
-		for below := top; below < min(bottom, len(rows)); below++ {
-			missing := max(column-len(rows[below]), 0)
-			if b.cells += missing + 1; b.cells > maxCells {
-				return errTooLarge
-			}
-			rows[below] = append(rows[below], make([]string, missing)...)
-			rows[below][column-1] = Row{Cells: rows[top-1]}.Cell(column - 1)
-		}
-	}
-	return nil
 }
