@@ -2,7 +2,6 @@ package logic
 
 import (
 	"cmp"
-	"slices"
 	"time"
 )
 
@@ -22,6 +21,7 @@ type alarm struct {
 // listing is an alarm's latest occurrence, while it is on the list.
 type listing struct {
 	id            string
+	index         int // in State.listed
 	occurrence    uint64
 	cause         Cause
 	detail        string
@@ -48,11 +48,6 @@ func (b *subject) label() string {
 }
 
 func (a *alarm) identity() string { return string(a.kind) + ":" + a.about.key }
-
-func (a *alarm) ref() AlarmRef { return AlarmRef{ID: a.id, Occurrence: a.occurrence} }
-
-// within reports whether the alarm belongs to a space; the empty id covers all.
-func (a *alarm) within(spaceID string) bool { return spaceID == "" || a.cause.Space == spaceID }
 
 func (a *alarm) sounds(now time.Duration) bool { return !a.acknowledged && now >= a.silencedUntil }
 
@@ -101,13 +96,68 @@ func (s *State) list(a *alarm, occurrence uint64, cause Cause) {
 	if a.about.space != nil {
 		fresh.cause.Space = a.about.space.ID
 	}
-	if a.listing == nil {
-		s.listed = append(s.listed, a)
-	} else {
-		// Still unanswered: coming and going must not put off the call to the engineers.
-		fresh.raisedAt, fresh.escalated = a.raisedAt, a.escalated
+	if a.listing != nil {
+		if !a.acknowledged { // coming and going must not put off the call to the engineers
+			fresh.raisedAt, fresh.escalated = a.raisedAt, a.escalated
+		}
+		s.unlist(a)
 	}
-	a.listing = fresh
+	a.listing, fresh.index = fresh, len(s.listed)
+	s.listed, s.listedByID[a.id] = append(s.listed, a), a
+}
+
+// unlist takes an alarm off the list, and gives its place to the last.
+func (s *State) unlist(a *alarm) {
+	last := s.listed[len(s.listed)-1]
+	s.listed[a.index], last.index = last, a.index
+	s.listed = s.listed[:len(s.listed)-1]
+	delete(s.listedByID, a.id)
+	a.listing = nil
+}
+
+// listedIn returns the listed alarms of a space, or all of them for nil.
+func (s *State) listedIn(sp *space) (listed []*alarm) {
+	if sp == nil {
+		return s.listed
+	}
+	sp.eachAlarm(func(a *alarm) {
+		if a.listing != nil {
+			listed = append(listed, a)
+		}
+	})
+	return listed
+}
+
+// eachAlarm visits every alarm that a space and its points can raise.
+func (sp *space) eachAlarm(visit func(*alarm)) {
+	if len(sp.detectors) > 0 {
+		visit(&sp.unseeing)
+	}
+	for _, start := range manualStarts {
+		visit(&sp.started[start.trigger])
+	}
+	for _, d := range sp.detectors {
+		for level := LevelAlarm; level <= sp.top; level++ {
+			visit(&d.gas[level])
+		}
+		visit(&d.fault)
+		visit(&d.inhibited)
+		visit(&d.calibration.due)
+	}
+	for _, in := range sp.inputs {
+		visit(&in.fault)
+		if in.traits.Role == Alarms {
+			visit(&in.alarm)
+		}
+	}
+	for _, o := range sp.outputs {
+		visit(&o.failed)
+		visit(&o.stopped)
+		visit(&o.overrun)
+		if !o.Kind.Annunciates() {
+			visit(&o.held)
+		}
+	}
 }
 
 // describe words the alarm as: headline in space (point): detail.
@@ -132,8 +182,7 @@ func (s *State) clear(a *alarm) {
 	a.active = false
 	s.record(a.event(AlarmCleared))
 	if a.acknowledged {
-		s.listed = slices.DeleteFunc(s.listed, func(other *alarm) bool { return other == a })
-		a.listing = nil
+		s.unlist(a)
 	}
 }
 

@@ -23,8 +23,9 @@ func (s *State) demandAnnunciation() {
 // tally goes through the alarm list, and escalates what has gone unanswered.
 func (s *State) tally() (st stations) {
 	for _, sp := range s.spaces {
-		sp.calling = nil
-		st.light = cmp.Or(st.light, sp.latchedCause())
+		latched := sp.latchedCause()
+		sp.leave, sp.calling = sp.leaveCause(), nil
+		sp.warn, st.light = cmp.Or(sp.leave, latched), cmp.Or(st.light, latched)
 		if s.now >= sp.lampTestUntil {
 			sp.lampTest = nil
 		}
@@ -64,9 +65,9 @@ func (s *State) annunciationCause(o *output, st stations) *Cause {
 	case sp.Kind == ControlStation:
 		return cmp.Or(st.light, sp.lampTest)
 	case o.Kind == Sounder:
-		return cmp.Or(sp.leaveCause(), sp.calling, sp.lampTest)
+		return cmp.Or(sp.leave, sp.calling, sp.lampTest)
 	}
-	return cmp.Or(sp.leaveCause(), sp.latchedCause(), sp.lampTest)
+	return cmp.Or(sp.warn, sp.lampTest)
 }
 
 // leaveCause returns the gas alarm that tells people to leave a space, or nil.
@@ -87,7 +88,7 @@ func (sp *space) leaveCause() *Cause {
 // borrowedCause applies also_from: the output follows the other space's own during its shutdown.
 func (o *output) borrowedCause() *Cause {
 	for _, other := range o.alsoFrom {
-		if l := other.latches[byShutdown]; l != nil && (o.Kind == Beacon || other.leaveCause() != nil) {
+		if l := other.latches[byShutdown]; l != nil && (o.Kind == Beacon || other.leave != nil) {
 			return &l.cause
 		}
 	}

@@ -1,7 +1,9 @@
 package logic
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -14,6 +16,7 @@ const maxReasonCharacters = 200
 type bypass struct {
 	actor, reason string
 	until         time.Duration
+	outlivedGas   bool // of a stop: every gas alarm that could start its output has since cleared
 }
 
 func (b *bypass) view(now time.Duration) *Bypass {
@@ -112,24 +115,44 @@ func (s *State) liftStop(o *output, actor, why string) {
 
 // assessStop ends a stop with its time, or with its trip, so that none lies in wait for the next.
 func (s *State) assessStop(o *output) {
-	if o.cause == nil {
+	switch {
+	case o.stop == nil:
+	case o.cause == nil:
 		s.liftStop(o, "", "it is no longer needed")
-	} else if o.stop != nil && s.now >= o.stop.until {
+	case s.now >= o.stop.until:
 		s.liftStop(o, "", "its time ran out")
+	case !slices.ContainsFunc(cmp.Or(o.duty, o).sources, source.hasGas):
+		o.stop.outlivedGas = true
 	}
 }
 
 // restartStopped lets a new trip or manual start overrule stops made before it.
 func (s *State) restartStopped(sp *space, t trigger) {
-	for _, o := range s.outputs {
-		if o.stop != nil && (o.startedBy(sp, t) || o.duty != nil && o.duty.startedBy(sp, t)) {
-			s.liftStop(o, "", "it has been started anew")
+	for _, o := range sp.startedBy(t) {
+		s.liftStop(o, "", "it has been started anew")
+	}
+}
+
+// restartOnGas lets a new gas alarm overrule stops. It must always be heard. Water and fans stay
+// stopped while a leak rises and falls, but not for a new one in a space that is still latched.
+func (s *State) restartOnGas(origin *space, level Level) {
+	s.restartSounders(origin.outputs)
+	for _, sp := range [...]*space{origin, origin.served} {
+		if sp == nil || level < LevelShutdown {
+			continue
+		}
+		s.restartSounders(sp.outputs)
+		s.restartSounders(sp.echoes)
+		for _, o := range sp.startedBy(byShutdown) {
+			if o.stop != nil && o.stop.outlivedGas {
+				s.liftStop(o, "", "there is a new leak")
+			}
 		}
 	}
 }
 
-func (s *State) restartSounders(sp *space) {
-	for _, o := range sp.outputs {
+func (s *State) restartSounders(outputs []*output) {
+	for _, o := range outputs {
 		if o.Kind == Sounder {
 			s.liftStop(o, "", "there is a new gas alarm")
 		}

@@ -16,6 +16,9 @@ func (s *State) demandProtection() {
 func (s *State) protectionCause(o *output) *Cause {
 	cause, waiting := s.tripCause(o)
 	o.waiting = waiting
+	if waiting && o.called == nil && o.cause != nil {
+		o.called = new(*o.cause) // or the reset of an earlier trip would release it until its turn came
+	}
 	callable := waiting || o.duty != nil && o.duty.cause != nil
 	if !callable {
 		o.called = nil

@@ -50,18 +50,26 @@ func (e *exposure) advance(from, to time.Duration) {
 func (e *exposure) means(now time.Duration) []Mean {
 	means := make([]Mean, len(exposureLimits))
 	for i, limit := range exposureLimits {
-		var sum dose
-		for ago := range limit.minutes {
-			minute := e.minute(now, ago)
-			sum.PPMSeconds += minute.PPMSeconds
-			sum.Seconds += minute.Seconds
-		}
+		// The window ends with the present minute, and may begin at the far end of the ring.
+		end := int(now/time.Minute)%exposureMinutes + 1
+		start := end - limit.minutes
+		sum := total(e.minutes[max(start, 0):end], e.minutes[exposureMinutes+min(start, 0):])
 		means[i] = Mean{WindowSeconds: float64(limit.minutes * 60), MeasuredSeconds: math.Round(sum.Seconds), LimitPPM: limit.ppm}
 		if sum.Seconds > 0 {
 			means[i].PPM = new(math.Round(sum.PPMSeconds/sum.Seconds*10) / 10)
 		}
 	}
 	return means
+}
+
+func total(parts ...[]dose) (sum dose) {
+	for _, minutes := range parts {
+		for _, minute := range minutes {
+			sum.PPMSeconds += minute.PPMSeconds
+			sum.Seconds += minute.Seconds
+		}
+	}
+	return sum
 }
 
 // occupied reports whether people can be exposed in the space, and it is measured.

@@ -3,18 +3,23 @@ package logic
 import (
 	"math"
 	"strconv"
+	"strings"
 )
 
 // clearFraction of a set point is what a reading must stay under to clear,
 // so that one which hovers at the set point does not chatter.
 const clearFraction = 0.8
 
+// purePPM bounds an absurd reading wherever it is summed or worded.
+const purePPM = 1e6
+
 // assessGas applies the set points to a space's detectors, and trips it.
 func (s *State) assessGas(sp *space) {
 	sp.live, sp.gas = LevelNormal, nil
 	sp.exposure.ppm = math.NaN()
+	fresh := LevelNormal
 	for _, d := range sp.detectors {
-		s.assessDetector(d)
+		fresh = max(fresh, s.assessDetector(d))
 		if level := d.level(); level > sp.live {
 			sp.live, sp.gas = level, &d.gas[level].cause
 			s.tripOnGas(d, level)
@@ -24,51 +29,62 @@ func (s *State) assessGas(sp *space) {
 		}
 		d.peakPPM = higher(d.peakPPM, d.reading.Value)
 		if d.inhibit == nil && d.raises(LevelAlarm) {
-			sp.exposure.ppm = higher(sp.exposure.ppm, d.reading.Value)
+			sp.exposure.ppm = higher(sp.exposure.ppm, min(d.reading.Value, purePPM))
 		}
+	}
+	if fresh > LevelNormal {
+		s.restartOnGas(sp, fresh)
 	}
 }
 
 // assessDetector raises a detector's gas alarms on one reading, and clears them slowly.
-func (s *State) assessDetector(d *detector) {
+// It returns the highest level that it raised.
+func (s *State) assessDetector(d *detector) (raised Level) {
 	if d.inhibit != nil {
 		d.own = LevelNormal
 		for level := d.level(); level > LevelNormal; level-- {
 			s.clear(&d.gas[level])
 		}
-		return
+		return LevelNormal
 	}
 	ppm := 0.0
 	if d.reading.Quality >= Uncertain {
 		ppm = d.reading.Value
 	}
 	d.own = d.reaches(ppm, 1)
-	reached, injected := d.own, s.injectedPPM(d) > ppm
-	if injected {
-		ppm = s.injectedPPM(d)
-		reached = d.reaches(ppm, 1)
+	for level := LevelAlarm; level <= d.own; level++ {
+		// An alarm that a test raised must not stand for real gas.
+		if a := &d.gas[level]; !a.active || strings.HasSuffix(a.detail, injectedNote) {
+			raised = s.raiseGas(d, level, ppm, "")
+		}
+	}
+	if injected := s.injectedPPM(d); injected > ppm {
+		ppm = injected
+		for level := d.level() + 1; level <= d.reaches(ppm, 1); level++ {
+			raised = s.raiseGas(d, level, ppm, injectedNote)
+		}
 	}
 
-	active := d.level()
-	for level := active + 1; level <= reached; level++ {
-		s.raiseGas(d, level, ppm, injected)
-	}
-	if active == LevelNormal {
-		return
-	}
 	// Only a healthy reading clears: a large leak often ruins the cell.
-	lingering := d.reaches(ppm, clearFraction)
-	for level := active; level > LevelNormal; level-- {
-		s.settle(&d.gas[level], d.health == healthy && level > lingering)
+	if active := d.level(); active > LevelNormal {
+		lingering := d.reaches(ppm, clearFraction)
+		for level := active; level > LevelNormal; level-- {
+			s.settle(&d.gas[level], d.health == healthy && level > lingering)
+		}
 	}
+	return raised
 }
 
 // reaches returns the highest level at which ppm is at or above that fraction of the set point.
 func (d *detector) reaches(ppm, fraction float64) Level {
 	sp := d.space
+	// Where there is no power to cut, a high-range head's level still includes those below it.
+	if ppm >= fraction*sp.setPoints[LevelDeEnergise] && d.serves.has(LevelDeEnergise) {
+		return sp.top
+	}
 	for level := sp.top; level > LevelNormal; level-- {
 		// Over-range could be any figure, unless another detector can tell.
-		unmeasurable := ppm >= d.RangePPM && !sp.measured[level]
+		unmeasurable := ppm >= d.RangePPM && !d.covered().has(level)
 		if unmeasurable || ppm >= fraction*sp.setPoints[level] && d.raises(level) {
 			return level
 		}
@@ -77,7 +93,16 @@ func (d *detector) reaches(ppm, fraction float64) Level {
 }
 
 // raises reports whether the detector serves a level now: every one does when no working one is meant to.
-func (d *detector) raises(level Level) bool { return d.serves[level] || !d.space.measured[level] }
+func (d *detector) raises(level Level) bool { return d.serves.has(level) || !d.covered().has(level) }
+
+// covered returns the levels that the detector can leave to those meant for them. Behind a dead
+// heartbeat its neighbours are as believable as it is, or that fault alone would start water.
+func (d *detector) covered() levelSet {
+	if d.health == cutOff {
+		return d.space.answered
+	}
+	return d.space.measured
+}
 
 // level is that of the detector's highest active gas alarm. Those below it are active too.
 func (d *detector) level() Level {
@@ -88,21 +113,13 @@ func (d *detector) level() Level {
 	return level
 }
 
-func (s *State) raiseGas(d *detector, level Level, ppm float64, injected bool) {
-	detail := formatNumber(ppm) + " ppm"
+func (s *State) raiseGas(d *detector, level Level, ppm float64, note string) Level {
+	detail := formatPPM(ppm)
 	if ppm >= d.RangePPM {
 		detail += " or more"
 	}
-	if injected {
-		detail += ", injected for a test"
-	}
-	s.raise(&d.gas[level], detail, Cause{PPM: &ppm, Clause: s.plant.Clause(d.space.Space, level)})
-
-	// Fresh gas must be heard, even where an engineer has stopped the noise.
-	s.restartSounders(d.space)
-	if level == LevelShutdown && d.space.served != nil {
-		s.restartSounders(d.space.served)
-	}
+	s.raise(&d.gas[level], detail+note, Cause{PPM: &ppm, Clause: d.space.clauses.cite(d.space.Space, level)})
+	return level
 }
 
 // tripOnGas latches whatever the level requires and is not yet latched.
@@ -131,6 +148,8 @@ func higher(highest, ppm float64) float64 {
 	}
 	return ppm
 }
+
+func formatPPM(ppm float64) string { return formatNumber(min(ppm, purePPM)) + " ppm" }
 
 func formatNumber(value float64) string {
 	return strconv.FormatFloat(math.Round(value*10)/10, 'g', 8, 64)

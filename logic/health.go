@@ -10,7 +10,7 @@ import (
 type health uint8
 
 const (
-	pending health = iota // its link has only just come up; conclude nothing yet
+	pending health = iota // its link is just coming up, or just going; conclude nothing yet
 	cutOff                // faulty, but link_lost speaks for it
 	faulty
 	healthy
@@ -24,9 +24,12 @@ type point struct {
 
 	health health
 	why    string // why it is not healthy
+	// answers means healthy or pending, or that it would be but for a dead heartbeat.
+	answers bool
 }
 
 func (p *point) take(reading Reading, now time.Duration) {
+	reading.Quality = max(reading.Quality, Bad)
 	if reading.Quality > Bad && (math.IsNaN(reading.Value) || math.IsInf(reading.Value, 0)) {
 		reading = Reading{Quality: Bad, Fault: "the value is not a number"}
 	}
@@ -35,17 +38,27 @@ func (p *point) take(reading Reading, now time.Duration) {
 
 // judge sets health. A steady value is not stale: only the time since the last poll counts.
 func (p *point) judge(now time.Duration) {
-	switch l := p.link; {
-	case l.fault != "":
-		p.health, p.why = cutOff, "its link is lost"
-	case l.up && l.overdue(now-max(p.readAt, l.upAt)):
-		p.health, p.why = faulty, "its readings have stopped"
-	case p.reading.Quality == Unread:
-		p.health, p.why = pending, "it has not been read yet"
+	l := p.link
+	polledAt := max(p.readAt, l.upAt)
+	stale := l.up && l.overdue(now-polledAt)
+	if stale {
+		p.reading = Reading{}
+	}
+	switch {
 	case p.reading.Quality == Good:
 		p.health, p.why = healthy, ""
-	default:
+	case p.reading.Quality != Unread:
 		p.health, p.why = faulty, p.reading.fault()
+	case !stale:
+		p.health, p.why = pending, "it has not been read yet"
+	case l.overdue(l.heardAt - polledAt):
+		p.health, p.why = faulty, "its readings have stopped"
+	default: // the link went silent just after this point's batch, and is about to be lost
+		p.health, p.why = pending, "its link has gone silent"
+	}
+	p.answers = l.up && p.health != faulty
+	if l.fault != "" {
+		p.health, p.why = cutOff, "its link is lost"
 	}
 }
 
@@ -72,7 +85,7 @@ func (s *State) followHealth(p *point, fault *alarm) {
 // assessHealth judges a space's detectors, and finds what they can measure between them.
 func (s *State) assessHealth(sp *space) {
 	var count [healthy + 1]int
-	sp.measured = [levelCount]bool{}
+	sp.measured, sp.answered = 0, 0
 	for _, d := range sp.detectors {
 		d.judge(s.now)
 		s.assessCalibration(d)
@@ -86,9 +99,10 @@ func (s *State) assessHealth(sp *space) {
 		// A detector in a batch that is still on its way counts as working,
 		// or a drifting high-range head would trip the plant at each start.
 		if d.health == healthy || d.health == pending {
-			for level, measures := range &d.measures {
-				sp.measured[level] = sp.measured[level] || measures
-			}
+			sp.measured |= d.measures
+		}
+		if d.answers {
+			sp.answered |= d.measures
 		}
 	}
 	s.unsettled = s.unsettled || count[pending] > 0

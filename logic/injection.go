@@ -2,6 +2,9 @@ package logic
 
 import "time"
 
+// injectedNote ends the text of a gas alarm that a test raised.
+const injectedNote = ", injected for a test"
+
 // test is a surveyor's test of one detector. It can only add gas, and a restart ends it.
 type test struct {
 	detector *detector

@@ -13,27 +13,26 @@ func (s *State) assessInput(in *input) {
 		return
 	}
 
-	abnormal := in.Asserted(in.reading.Value)
 	was := in.asserted
-	in.asserted = in.rising.lasted(abnormal, s.now, in.Delay)
+	in.abnormal = in.assertedWhen(in.reading.Value, in.traits.WhenFalse)
+	in.asserted = in.rising.lasted(in.abnormal, s.now, in.Delay) || was && in.abnormal
 	edge := in.asserted && in.armed
-	in.armed = !abnormal || in.armed && !edge
+	in.armed = !in.abnormal || in.armed && !edge
 
 	switch in.traits.Role {
 	case Alarms:
 		if in.asserted && !in.alarm.active {
 			s.raise(&in.alarm, in.figure(), Cause{Clause: in.traits.Clause})
 		}
-		s.settle(&in.alarm, !abnormal)
+		s.settle(&in.alarm, !in.abnormal)
 	case Shows:
 		if in.known && in.asserted != was {
 			s.record(Event{Kind: StatusChanged, Space: in.space.ID, Tag: in.Tag, Text: in.statusText()})
 		}
 	case Starts:
 		// A button that is already down at the start counts: it may be an emergency stop.
-		start := manualStartOf(in.traits.Effect)
-		if edge || in.asserted && in.target.latches[start.trigger] == nil {
-			s.startByHand(in.target, start, in.Tag, in.actor())
+		if edge || in.asserted && in.target.latches[in.start.trigger] == nil {
+			s.startByHand(in.target, in.start, in.Tag, in.actor())
 		}
 	case Operates:
 		if edge {
@@ -49,10 +48,8 @@ func (s *State) press(button *input) {
 	if button.space.Kind != ControlStation {
 		command.Space = button.space.ID
 	}
-	for _, a := range s.listed {
-		if a.occurrence <= s.seenOccurrences && a.within(command.Space) {
-			command.Alarms = append(command.Alarms, a.ref())
-		}
+	if command.Kind == Acknowledge {
+		command.Alarms = s.seenIn(s.spaceByID[command.Space])
 	}
 	s.execute(command)
 }

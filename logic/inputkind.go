@@ -114,8 +114,12 @@ func (k InputKind) Traits() InputTraits { return inputKinds[k] }
 
 // Asserted reports whether a value is the abnormal, or pressed, one.
 func (in *Input) Asserted(value float64) bool {
+	return in.assertedWhen(value, in.Kind.Traits().WhenFalse)
+}
+
+func (in *Input) assertedWhen(value float64, whenFalse bool) bool {
 	if in.Low == nil && in.High == nil {
-		return (value != 0) != in.Kind.Traits().WhenFalse != in.Invert
+		return (value != 0) != whenFalse != in.Invert
 	}
 	beyond := in.Low != nil && value <= *in.Low || in.High != nil && value >= *in.High
 	return beyond != in.Invert

@@ -88,29 +88,40 @@ func (s *State) apply(report *Report) {
 	}
 }
 
-// lose forgets what the link said. The PLC may fail safe meanwhile, so its
-// outputs are treated on its return as they are at the start.
+// lose forgets what the link said.
 func (l *link) lose(cause string) {
 	l.up, l.down, l.watchdog = false, cause, Reading{}
 	for _, p := range l.points {
 		p.reading = Reading{}
 	}
-	for _, o := range l.outputs {
-		o.seen = false
-	}
 }
 
 func (s *State) assessLink(l *link) {
-	l.fault = l.down
-	if l.up && l.Heartbeat && l.overdue(s.now-l.beatAt) {
+	wasLost := l.fault != ""
+	switch {
+	case !l.up:
+		l.fault = l.down
+	case !l.Heartbeat || !l.overdue(s.now-l.beatAt):
+		l.fault = ""
+	case l.overdue(s.now - l.upAt): // until then, it is still lost for its earlier cause
 		l.fault = "the PLC's heartbeat has stopped"
+	}
+	if l.fault != "" && !wasLost {
+		// The PLC may fail safe meanwhile, so its outputs are treated on its return as they are at the start.
+		for _, o := range l.outputs {
+			o.seen = false
+		}
 	}
 	if l.up || l.fault != "" {
 		s.follow(&l.lost, l.fault)
 	}
-	if l.watchdog.Quality == Unread {
-		l.unfed.freeze()
-	} else {
+
+	switch {
+	case l.watchdog.Quality != Unread:
 		s.follow(&l.unfed, l.watchdog.fault())
+	case l.up && l.overdue(s.now-l.upAt): // it has no watchdog, though an earlier vessel file may have
+		s.follow(&l.unfed, "")
+	default:
+		l.unfed.freeze()
 	}
 }

@@ -35,7 +35,7 @@ func (s *State) start(c Command, sp *space) []string {
 		return refuse("%.40q cannot be started: choose deluge, water_screen, evacuation or emergency_stop.", c.Effect)
 	case sp == nil:
 		return refuse("Name the space in which to start it.")
-	case !sp.canStart(start.trigger):
+	case !sp.canStart[start.trigger]:
 		return refuse("%s has no output for %s.", sp.Name, c.Effect)
 	}
 	s.startByHand(sp, start, "", c.Actor)
@@ -52,7 +52,10 @@ func (s *State) startByHand(sp *space, start *manualStart, tag, actor string) {
 	cause.eventID = s.record(Event{Kind: ManualStart, Space: sp.ID, Tag: tag, Actor: actor, Clause: cause.Clause, Text: cause.Text})
 	if sp.latches[start.trigger] == nil {
 		sp.latches[start.trigger] = &latch{cause: cause, at: s.now}
-		s.raise(&sp.started[start.trigger], actor, cause)
+	}
+	// A second person's start is news: whoever made the first might otherwise reset both.
+	if a := &sp.started[start.trigger]; !a.active || a.cause.Actor != actor {
+		s.raise(a, actor, cause)
 	}
 	s.restartStopped(sp, start.trigger)
 }

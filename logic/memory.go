@@ -190,39 +190,13 @@ func (s *State) restoreUpkeep(m Memory, down time.Duration) {
 // everyAlarm returns the alarms that the plant can raise, by id.
 func (s *State) everyAlarm() map[string]*alarm {
 	all := map[string]*alarm{}
-	add := func(alarms ...*alarm) {
-		for _, a := range alarms {
-			all[a.identity()] = a
-		}
-	}
+	add := func(a *alarm) { all[a.identity()] = a }
 	for _, l := range s.links {
-		add(&l.lost, &l.unfed)
+		add(&l.lost)
+		add(&l.unfed)
 	}
 	for _, sp := range s.spaces {
-		if len(sp.detectors) > 0 {
-			add(&sp.unseeing)
-		}
-		for _, start := range manualStarts {
-			add(&sp.started[start.trigger])
-		}
-	}
-	for _, d := range s.detectors {
-		add(&d.fault, &d.inhibited, &d.calibration.due)
-		for level := LevelAlarm; level <= d.space.top; level++ {
-			add(&d.gas[level])
-		}
-	}
-	for _, in := range s.inputs {
-		add(&in.fault)
-		if in.traits.Role == Alarms {
-			add(&in.alarm)
-		}
-	}
-	for _, o := range s.outputs {
-		add(&o.failed, &o.stopped, &o.overrun)
-		if !o.Kind.Annunciates() {
-			add(&o.held)
-		}
+		sp.eachAlarm(add)
 	}
 	return all
 }

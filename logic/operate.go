@@ -2,7 +2,6 @@ package logic
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 )
@@ -35,12 +34,12 @@ func (s *State) execute(c Command) Outcome {
 func (s *State) dispatch(c Command, sp *space) []string {
 	switch c.Kind {
 	case Silence:
-		s.silence(c)
+		s.silence(c, sp)
 		return nil
 	case Acknowledge:
 		return s.acknowledge(c)
 	case LampTest:
-		s.testLamps(c)
+		s.testLamps(c, sp)
 		return nil
 	case Start:
 		return s.start(c, sp)
@@ -82,66 +81,71 @@ func outcome(refusals []string) Outcome {
 	return Outcome{Granted: len(refusals) == 0, Refusals: append([]string{}, refusals...)}
 }
 
-func occurrencesNamed(c Command) map[string]uint64 {
-	named := make(map[string]uint64, len(c.Alarms))
-	for _, ref := range c.Alarms {
-		named[ref.ID] = ref.Occurrence
-	}
-	return named
-}
-
 // silence quiets the stations' sounders for the alarms that were there to be heard.
-func (s *State) silence(c Command) {
+func (s *State) silence(c Command, sp *space) {
 	span := s.plant.Timing.SilenceFor
 	if c.For > 0 {
 		span = min(span, c.For)
 	}
-	named := occurrencesNamed(c)
-	for _, a := range s.listed {
-		chosen := len(named) == 0 && a.occurrence <= s.seenOccurrences || named[a.id] == a.occurrence
-		if chosen && a.within(c.Space) {
+	heard := c.Alarms
+	if len(heard) == 0 {
+		heard = s.seenIn(sp)
+	}
+	for _, ref := range heard {
+		if a := s.listedByID[ref.ID]; a != nil && a.occurrence == ref.Occurrence && (sp == nil || a.about.space == sp) {
 			a.silencedUntil = max(a.silencedUntil, s.now+span)
 		}
 	}
 	s.record(Event{Kind: Silenced, Space: c.Space, Actor: c.Actor, Text: "Silenced for " + formatSpan(span)})
 }
 
+// seenIn names the alarms of a space, or of all for nil, that were raised before this step.
+func (s *State) seenIn(sp *space) (seen []AlarmRef) {
+	for _, a := range s.listedIn(sp) {
+		if a.occurrence <= s.seenOccurrences {
+			seen = append(seen, AlarmRef{ID: a.id, Occurrence: a.occurrence})
+		}
+	}
+	return seen
+}
+
 func (s *State) acknowledge(c Command) (refusals []string) {
-	named, before := occurrencesNamed(c), s.lastEventID
-	for _, a := range s.listed {
-		occurrence, chosen := named[a.id]
-		switch {
-		case !chosen || a.acknowledged:
-		case occurrence != a.occurrence:
+	before := s.lastEventID
+	for _, ref := range c.Alarms {
+		switch a := s.listedByID[ref.ID]; {
+		case a == nil || a.acknowledged:
+		case a.occurrence != ref.Occurrence:
 			refusals = append(refusals, "This is a new alarm; read it, then acknowledge again. "+a.cause.Text+".")
 		default:
 			a.acknowledged, a.escalated = true, false
 			event := a.event(Acknowledged)
 			event.Actor = c.Actor
 			s.record(event)
+			if !a.active {
+				s.unlist(a)
+			}
 		}
 	}
-	s.listed = slices.DeleteFunc(s.listed, func(a *alarm) bool {
-		done := a.acknowledged && !a.active
-		if done {
-			a.listing = nil
-		}
-		return done
-	})
 	if s.lastEventID == before && refusals == nil {
 		s.record(Event{Kind: Acknowledged, Space: c.Space, Actor: c.Actor, Text: "Nothing to acknowledge"})
 	}
 	return refusals
 }
 
-func (s *State) testLamps(c Command) {
+func (s *State) testLamps(c Command, only *space) {
 	cause := &Cause{Text: "Lamp test", Actor: c.Actor, Time: s.wall}
 	cause.eventID = s.record(Event{Kind: LampTested, Space: c.Space, Actor: c.Actor, Text: cause.Text})
-	for _, sp := range s.spaces {
-		if c.Space == "" || c.Space == sp.ID {
-			sp.lampTest, sp.lampTestUntil = cause, s.now+lampTestFor
-		}
+	for _, sp := range s.oneOrAll(only) {
+		sp.lampTest, sp.lampTestUntil = cause, s.now+lampTestFor
 	}
+}
+
+// oneOrAll returns the spaces that a command covers: the one that it names, or all for nil.
+func (s *State) oneOrAll(only *space) []*space {
+	if only == nil {
+		return s.spaces
+	}
+	return []*space{only}
 }
 
 // formatSpan gives a duration as a person would say it.

@@ -2,15 +2,19 @@ package logic
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
-// reset releases one latched space, or each that can be when sp is nil.
+// mostObstacles bounds the sentences for one space, since a large leak gives one for every detector.
+const mostObstacles = 10
+
+// reset releases one latched space, or each that can be when only is nil.
 // It only removes demands: the PLC must need its own command to start anything.
 func (s *State) reset(c Command, only *space) (refusals []string) {
 	found := false
-	for _, sp := range s.spaces {
-		if only != nil && sp != only || sp.latchedCause() == nil {
+	for _, sp := range s.oneOrAll(only) {
+		if sp.latchedCause() == nil {
 			continue
 		}
 		found = true
@@ -23,6 +27,9 @@ func (s *State) reset(c Command, only *space) (refusals []string) {
 	}
 	if !found {
 		refusals = refuse("Nothing is latched, so there is nothing to reset.")
+		if only != nil {
+			refusals = refuse("%s is not latched, so there is nothing to reset.", only.Name)
+		}
 		s.record(Event{Kind: ResetRefused, Space: c.Space, Actor: c.Actor, Text: refusals[0]})
 	}
 	return refusals
@@ -46,51 +53,49 @@ func (s *State) release(sp *space, actor string) {
 // resetObstacles says, a sentence each, what stands in the way of a reset.
 func (s *State) resetObstacles(sp *space) []string {
 	obstacles := []string{}
-	add := func(format string, args ...any) { obstacles = append(obstacles, fmt.Sprintf(format, args...)) }
-
-	unacknowledged := 0
-	for _, a := range s.listed {
-		if a.about.space == sp && !a.acknowledged {
-			unacknowledged++
-		}
-	}
-	if unacknowledged == 1 {
-		add("An alarm in %s is not acknowledged.", sp.Name)
-	} else if unacknowledged > 1 {
-		add("%d alarms in %s are not acknowledged.", unacknowledged, sp.Name)
-	}
-
 	for _, acting := range append([]*space{sp}, sp.feeders...) {
+		if acting == sp || acting.latches[byShutdown] != nil || acting.latches[byBlindness] != nil {
+			obstacles = append(obstacles, s.unacknowledged(acting)...)
+		}
 		if acting.blind && (acting == sp || acting.ShutdownWhenBlind) {
-			add("%s has no working detector.", acting.Name)
+			obstacles = append(obstacles, acting.Name+" has no working detector.")
 		}
 		for _, d := range acting.detectors {
 			if why := s.uncleared(d); why != "" {
-				add("%s in %s %s.", d.Tag, acting.Name, why)
+				obstacles = append(obstacles, d.Tag+" in "+acting.Name+" "+why+".")
 			}
 		}
 		for _, in := range acting.inputs {
-			if in.traits.Role == Starts && in.target == sp && in.asserted && in.health == healthy {
-				add("Button %s in %s is still pressed.", in.Tag, acting.Name)
+			if why := in.holds(sp); why != "" {
+				obstacles = append(obstacles, "Button "+in.Tag+" in "+acting.Name+" "+why+".")
 			}
 		}
 	}
-
 	for _, o := range sp.drives {
-		for i := range o.sources {
-			if src := &o.sources[i]; src.space == sp && s.waits(src, o) {
-				add("The sequence in %s has not reached %s.", sp.Name, o.Tag)
-				break
-			}
+		if slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && s.waits(&src, o) }) {
+			obstacles = append(obstacles, "The sequence in "+sp.Name+" has not reached "+o.Tag+".")
 		}
+	}
+	if more := len(obstacles) - mostObstacles; more > 1 {
+		obstacles = append(obstacles[:mostObstacles], fmt.Sprintf("There are %d more obstacles.", more))
 	}
 	return obstacles
 }
 
+func (s *State) unacknowledged(sp *space) []string {
+	switch count := len(slices.DeleteFunc(s.listedIn(sp), func(a *alarm) bool { return a.acknowledged })); count {
+	case 0:
+		return nil
+	case 1:
+		return refuse("An alarm in %s is not acknowledged.", sp.Name)
+	default:
+		return refuse("%d alarms in %s are not acknowledged.", count, sp.Name)
+	}
+}
+
 // uncleared says why a detector cannot vouch for clean air, or nothing when it can.
 func (s *State) uncleared(d *detector) string {
-	wait := formatSpan(s.plant.Timing.ClearAfter)
-	switch {
+	switch wait := s.plant.Timing.ClearAfter; {
 	case d.inhibit != nil:
 		return ""
 	case d.health == faulty:
@@ -98,10 +103,23 @@ func (s *State) uncleared(d *detector) string {
 	case d.health != healthy:
 		return "cannot be read: " + d.why
 	case d.level() > LevelNormal:
-		return fmt.Sprintf("reads %s ppm, and must stay under %s ppm for %s",
-			formatNumber(s.shownPPM(d)), formatNumber(clearFraction*d.space.setPoints[LevelAlarm]), wait)
+		limit := clearFraction * d.space.setPoints[LevelAlarm]
+		return "reads " + formatPPM(s.shownPPM(d)) + ", and must stay under " + formatPPM(limit) + " for " + formatSpan(wait)
 	case d.fault.active:
-		return "has just recovered, and must stay healthy for " + wait
+		return "has just recovered, and must stay healthy for " + formatSpan(wait)
+	}
+	return ""
+}
+
+// holds says why a start button keeps a space latched, or nothing. A lost link does not lift one.
+// A faulty one holds nothing, as nobody can inhibit it; its own alarm must be acknowledged instead.
+func (in *input) holds(sp *space) string {
+	switch {
+	case in.start == nil || in.target != sp || in.health == faulty:
+	case in.health == healthy && in.abnormal:
+		return "is still pressed"
+	case (in.abnormal || !in.known) && sp.latches[in.start.trigger] != nil:
+		return "cannot be read: " + in.why
 	}
 	return ""
 }

@@ -57,14 +57,10 @@ func play(t *testing.T, file string, firstLine int, lines []string) {
 			s = newShip(t, loadPlant(t, "trawler"))
 			s.poll()
 		}
-		var err error
 		if words[0] == "expect" {
 			expectations++
-			err = s.expect(words[1], words[2:])
-		} else {
-			err = s.perform(words[0], words[1:])
 		}
-		if err != nil {
+		if err := s.run(words); err != nil {
 			t.Fatalf("%s:%d: %s\n\t%v", file, firstLine+i, line, err)
 		}
 	}
@@ -73,11 +69,14 @@ func play(t *testing.T, file string, firstLine int, lines []string) {
 	}
 }
 
-// loadPlant returns a built-in example's plant, or one from testdata.
+// loadPlant returns the plant of a built-in example, a generated vessel or a file in testdata.
 func loadPlant(t testing.TB, name string) *logic.Plant {
 	t.Helper()
 	text, builtIn := config.Example(name)
-	if !builtIn {
+	if seed, generated := strings.CutPrefix(name, "seed-"); generated {
+		number, _ := strconv.ParseUint(seed, 10, 64)
+		text = generateVessel(number)
+	} else if !builtIn {
 		var err error
 		if text, err = os.ReadFile("testdata/" + name + ".yaml"); err != nil {
 			t.Fatal(err)
@@ -90,11 +89,19 @@ func loadPlant(t testing.TB, name string) *logic.Plant {
 	return vessel.Plant
 }
 
-var troubleKinds = []string{"cut", "freeze", "halt", "skip", "jam", "refuse", "ignore", "hide", "unwire"}
+var troubleKinds = []string{"cut", "freeze", "halt", "split", "skip", "lag", "jam", "refuse", "ignore", "hide", "unwire"}
+
+// run does or checks one line of a scenario.
+func (s *ship) run(words []string) error {
+	if words[0] == "expect" {
+		return s.expect(words[1], words[2:])
+	}
+	return s.perform(words[0], words[1:])
+}
 
 // perform does one line of a scenario, and polls.
 func (s *ship) perform(verb string, args []string) error {
-	if slices.Contains([]string{"read", "uncertain", "fail", "press"}, verb) {
+	if slices.Contains([]string{"read", "uncertain", "fail", "blank", "press"}, verb) {
 		if _, known := s.readings[args[0]]; !known {
 			return fmt.Errorf("no detector or input %s", args[0])
 		}
@@ -112,6 +119,8 @@ func (s *ship) perform(verb string, args []string) error {
 		for _, tag := range args {
 			s.readings[tag] = logic.Reading{Value: 5000, Quality: logic.Bad, Fault: "sensor failure"}
 		}
+	case "blank":
+		s.readings[args[0]] = logic.Reading{}
 	case "press":
 		s.readings[args[0]] = good(1)
 		s.poll()
@@ -120,12 +129,18 @@ func (s *ship) perform(verb string, args []string) error {
 		s.acting[args[0]] = args[1] == "acting"
 	case "mend":
 		for _, kind := range troubleKinds {
-			delete(s.troubles, trouble{kind, args[0]})
+			if len(args) == 1 || args[1] == kind {
+				delete(s.troubles, trouble{kind, args[0]})
+			}
 		}
 	case "break":
 		s.faults = append(s.faults, logic.Fault{Kind: logic.AlarmKind(args[0]), Name: args[1], Cause: strings.Join(args[2:], " ")})
 	case "repair":
 		s.faults = nil
+	case "calm":
+		s.calm()
+	case "save":
+		s.save()
 	case "wait":
 		s.wait(s.duration(args[0]))
 		return nil
@@ -168,6 +183,9 @@ func (s *ship) restartAs(with map[string]string) {
 	plant := s.plant
 	if name := with["vessel"]; name != "" {
 		plant = loadPlant(s.t, name)
+	}
+	if _, killed := with["killed"]; !killed {
+		s.save()
 	}
 	_, forget := with["forgetting"]
 	s.restart(plant, s.duration(with["down"]), !forget)

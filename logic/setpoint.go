@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -35,6 +36,12 @@ func (l *Level) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// levelSet holds a bit for each level.
+type levelSet uint8
+
+func (s *levelSet) add(l Level)     { *s |= 1 << l }
+func (s levelSet) has(l Level) bool { return s&(1<<l) != 0 }
+
 // RuleSet is a class society's set points, and the clauses to cite for them.
 type RuleSet struct {
 	Name                                 string
@@ -54,36 +61,45 @@ type Clauses struct {
 // SetPoint returns the concentration at or above which a space reaches a level,
 // and false if the space never does.
 func (p *Plant) SetPoint(space *Space, level Level) (ppm float64, applies bool) {
-	var own, rule float64
+	if level == LevelNormal || level > space.topLevel(level == LevelDeEnergise && p.hasPowerIsolation(space)) {
+		return 0, false
+	}
+	return p.setPoints(space, p.clauses(space))[level], true
+}
+
+// topLevel is the highest level that applies to a space.
+func (space *Space) topLevel(isolatesPower bool) Level {
 	switch {
 	case space.Kind == ControlStation:
-		return 0, false
-	case level == LevelAlarm && space.Kind == ReliefLine:
-		own, rule = space.AlarmPPM, p.clauses(space).ReliefPPM
-	case level == LevelAlarm:
-		own, rule = space.AlarmPPM, p.Rules.AlarmPPM
+		return LevelNormal
 	case space.Kind == ReliefLine:
-		return 0, false
-	case level == LevelShutdown:
-		own, rule = space.ShutdownPPM, p.Rules.ShutdownPPM
-	case level == LevelDeEnergise && p.hasPowerIsolation(space):
-		own, rule = space.DeEnergisePPM, p.Rules.DeEnergisePPM
-	default:
-		return 0, false
+		return LevelAlarm
+	case !isolatesPower:
+		return LevelShutdown
 	}
-	if own > 0 {
-		return own, true
+	return LevelDeEnergise
+}
+
+func (p *Plant) setPoints(space *Space, clauses *Clauses) [levelCount]float64 {
+	alarmPPM := p.Rules.AlarmPPM
+	if space.Kind == ReliefLine {
+		alarmPPM = clauses.ReliefPPM
 	}
-	return rule, true
+	return [levelCount]float64{
+		LevelAlarm:      cmp.Or(space.AlarmPPM, alarmPPM),
+		LevelShutdown:   cmp.Or(space.ShutdownPPM, p.Rules.ShutdownPPM),
+		LevelDeEnergise: cmp.Or(space.DeEnergisePPM, p.Rules.DeEnergisePPM),
+	}
 }
 
 // Clause returns the clause that requires a level in a space.
-func (p *Plant) Clause(space *Space, level Level) string {
-	clauses := p.clauses(space)
+func (p *Plant) Clause(space *Space, level Level) string { return p.clauses(space).cite(space, level) }
+
+func (c *Clauses) cite(space *Space, level Level) string {
 	if space.Kind == ReliefLine {
-		return clauses.Relief
+		return c.Relief
 	}
-	return [levelCount]string{"", clauses.Alarm, clauses.Shutdown, clauses.DeEnergise}[level]
+	return [levelCount]string{"", c.Alarm, c.Shutdown, c.DeEnergise}[level]
 }
 
 func (p *Plant) clauses(space *Space) *Clauses {

@@ -2,6 +2,7 @@ package logic_test
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 	"testing"
 	"time"
@@ -22,8 +23,9 @@ type ship struct {
 	now   time.Duration
 	wall  time.Time
 
-	readings map[string]logic.Reading // of detectors and inputs, and of outputs' nodes when faulty
+	readings map[string]logic.Reading // of detectors and inputs
 	acting   map[string]bool
+	earlier  map[string]bool // acting, before the latest write
 	feedback map[string]bool
 	troubles map[trouble]bool
 	beats    float64
@@ -33,8 +35,21 @@ type ship struct {
 	events   []logic.Event
 	released []string // every output that the PLC has been told to release
 	outcome  logic.Outcome
-	// afterStep, if set, sees every step.
-	afterStep func(logic.Inputs, logic.Effects)
+	disk     disk
+	watcher  watcher // may be nil
+}
+
+// disk is what a controller has stored.
+type disk struct {
+	memory    logic.Memory
+	exposures logic.Exposures
+}
+
+// watcher follows a ship from outside.
+type watcher interface {
+	stepped(logic.Inputs, logic.Effects)
+	saved()
+	restarted(remembering bool)
 }
 
 // trouble is something wrong with a link or a point: a kind such as "jam", and a name or tag.
@@ -43,17 +58,30 @@ type trouble struct{ kind, name string }
 func newShip(t testing.TB, plant *logic.Plant) *ship {
 	s := &ship{
 		t: t, plant: plant, state: logic.New(plant), wall: launch,
-		readings: map[string]logic.Reading{}, acting: map[string]bool{},
-		feedback: map[string]bool{}, troubles: map[trouble]bool{},
+		acting:  map[string]bool{},
+		earlier: map[string]bool{}, feedback: map[string]bool{}, troubles: map[trouble]bool{},
 	}
+	s.calm()
+	s.disk = disk{s.state.Memory(), s.state.Exposures()}
+	return s
+}
+
+// calm ends every trouble and fault, and makes every reading a normal one.
+func (s *ship) calm() {
+	clear(s.troubles)
+	s.faults, s.readings = nil, normalReadings(s.plant)
+}
+
+func normalReadings(plant *logic.Plant) map[string]logic.Reading {
+	readings := map[string]logic.Reading{}
 	for _, d := range plant.Detectors {
-		s.readings[d.Tag] = good(0)
+		readings[d.Tag] = good(0)
 	}
 	for _, in := range plant.Inputs {
 		candidates := []float64{0, 1, 7, 95}
-		s.readings[in.Tag] = good(candidates[slices.IndexFunc(candidates, func(v float64) bool { return !in.Asserted(v) })])
+		readings[in.Tag] = good(candidates[slices.IndexFunc(candidates, func(v float64) bool { return !in.Asserted(v) })])
 	}
-	return s
+	return readings
 }
 
 func good(value float64) logic.Reading { return logic.Reading{Value: value, Quality: logic.Good} }
@@ -78,8 +106,8 @@ func (s *ship) step(report *logic.Report, commands ...logic.Command) {
 	if len(commands) > 0 {
 		s.outcome = effects.Outcomes[len(commands)-1]
 	}
-	if s.afterStep != nil {
-		s.afterStep(in, effects)
+	if s.watcher != nil {
+		s.watcher.stepped(in, effects)
 	}
 }
 
@@ -87,15 +115,33 @@ func (s *ship) step(report *logic.Report, commands ...logic.Command) {
 func (s *ship) poll(commands ...logic.Command) {
 	s.beats++
 	for range 2 {
+		var reports []*logic.Report
 		for i := range s.plant.Links {
-			var last []logic.Command
-			if i == len(s.plant.Links)-1 {
-				last, commands = commands, nil
-			}
-			s.step(s.report(i), last...)
+			reports = append(reports, s.batches(i)...)
 		}
+		last := len(reports) - 1
+		for _, report := range reports[:last] {
+			s.step(report)
+		}
+		s.step(reports[last], commands...)
+		commands = nil
 		s.write()
 	}
+}
+
+// batches returns a link's report whole or, if the link is split, in the most awkward order:
+// read-backs, each detector from last to first, then the inputs and the heartbeat.
+func (s *ship) batches(index int) []*logic.Report {
+	whole := s.report(index)
+	if whole == nil || whole.Lost != "" || !s.has("split", s.plant.Links[index].Name) {
+		return []*logic.Report{whole}
+	}
+	parts := []*logic.Report{{Link: index, Outputs: whole.Outputs}}
+	for _, sample := range slices.Backward(whole.Detectors) {
+		parts = append(parts, &logic.Report{Link: index, Detectors: []logic.Sample{sample}})
+	}
+	whole.Outputs, whole.Detectors = nil, nil
+	return append(parts, whole)
 }
 
 func (s *ship) report(index int) *logic.Report {
@@ -112,6 +158,9 @@ func (s *ship) report(index int) *logic.Report {
 	}
 	if s.has("refuse", link) {
 		report.Watchdog = &logic.Reading{Quality: logic.Bad, Fault: "the write was refused"}
+	}
+	if s.has("skip", link) {
+		report.Watchdog = nil
 	}
 	for i, d := range s.plant.Detectors {
 		if d.Link == link && !s.has("skip", d.Tag) {
@@ -133,6 +182,9 @@ func (s *ship) report(index int) *logic.Report {
 
 func (s *ship) readBack(index int, tag string) logic.ReadBack {
 	back := logic.ReadBack{Index: index, Acting: contact(s.acting[tag]), Feedback: contact(s.feedback[tag])}
+	if s.has("lag", tag) {
+		back.Acting = contact(s.earlier[tag])
+	}
 	if s.has("hide", tag) {
 		back.Acting = logic.Reading{Quality: logic.Bad, Fault: "no such node"}
 	}
@@ -152,6 +204,7 @@ func (s *ship) mustWrite(index int) bool {
 
 func (s *ship) write() {
 	for i, o := range s.plant.Outputs {
+		s.earlier[o.Tag] = s.acting[o.Tag]
 		reachable := !s.has("cut", o.Link) && !s.has("freeze", o.Link)
 		if reachable && s.mustWrite(i) && !s.has("refuse", o.Tag) && !s.has("ignore", o.Tag) {
 			if s.acting[o.Tag] {
@@ -173,13 +226,26 @@ func (s *ship) wait(span time.Duration) {
 	}
 }
 
-// restart replaces the logic, after some downtime. What it remembers goes through JSON, as on a disk.
+// save stores the state, through JSON as on a real disk.
+func (s *ship) save() {
+	s.disk = disk{throughJSON(s.t, s.state.Memory()), throughJSON(s.t, s.state.Exposures())}
+	if s.watcher != nil {
+		s.watcher.saved()
+	}
+}
+
+// restart replaces the logic, after some downtime.
 func (s *ship) restart(plant *logic.Plant, downtime time.Duration, remember bool) {
-	memory, exposures := throughJSON(s.t, s.state.Memory()), throughJSON(s.t, s.state.Exposures())
+	readings := normalReadings(plant)
+	maps.Copy(readings, s.readings)
+	s.readings = readings
 	s.plant, s.state, s.now, s.wall, s.demands = plant, logic.New(plant), 0, s.wall.Add(downtime), nil
 	if remember {
-		s.state.Restore(memory, s.wall)
-		s.state.RestoreExposures(exposures, s.wall)
+		s.state.Restore(throughJSON(s.t, s.disk.memory), s.wall)
+		s.state.RestoreExposures(s.disk.exposures, s.wall)
+	}
+	if s.watcher != nil {
+		s.watcher.restarted(remember)
 	}
 	s.step(nil)
 }

@@ -21,13 +21,14 @@ func (s *State) View() View {
 		view.Spaces[i] = s.showSpace(sp)
 		view.Level = max(view.Level, sp.level())
 	}
-	for i, a := range s.listed {
+	byUrgency := slices.Clone(s.listed)
+	slices.SortFunc(byUrgency, func(a, b *alarm) int {
+		return cmp.Or(cmp.Compare(a.urgency(), b.urgency()), cmp.Compare(b.occurrence, a.occurrence))
+	})
+	for i, a := range byUrgency {
 		view.Alarms[i] = s.showAlarm(a)
 		view.Sounding = view.Sounding || a.sounds(s.now)
 	}
-	slices.SortFunc(view.Alarms, func(a, b Alarm) int {
-		return cmp.Or(cmp.Compare(urgency(&a), urgency(&b)), cmp.Compare(b.Occurrence, a.Occurrence))
-	})
 	for i, l := range s.links {
 		view.Links[i] = LinkView{Name: l.Name, Up: l.up && l.fault == "", Fault: l.fault}
 	}
@@ -41,16 +42,16 @@ var priorities = []Priority{PriorityEmergency, PriorityAlarm, PriorityWarning, P
 
 // urgency is lowest for the alarm that a banner should show: the active before the
 // returned, then by priority, then the unacknowledged. A risk of explosion leads its priority.
-func urgency(a *Alarm) int {
-	rank := slices.Index(priorities, a.Priority)
-	if !a.Active {
+func (a *alarm) urgency() int {
+	rank := slices.Index(priorities, a.traits.priority)
+	if !a.active {
 		rank += len(priorities)
 	}
 	rank *= 3
 	switch {
-	case a.Kind == GasDeEnergise:
+	case a.kind == GasDeEnergise:
 		return rank
-	case !a.Acknowledged:
+	case !a.acknowledged:
 		return rank + 1
 	}
 	return rank + 2
@@ -110,7 +111,7 @@ func (s *State) showSpace(sp *space) SpaceView {
 		view.SetPoints = append(view.SetPoints, SetPointView{level, sp.setPoints[level]})
 	}
 	for _, start := range manualStarts {
-		if sp.canStart(start.trigger) {
+		if sp.canStart[start.trigger] {
 			view.Startable = append(view.Startable, start.effect)
 		}
 	}

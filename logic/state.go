@@ -21,8 +21,9 @@ type State struct {
 	detectorByTag map[string]*detector
 	outputByTag   map[string]*output
 
-	faults []*alarm // the controller's own, made when first reported
-	listed []*alarm // in the order in which they were first raised
+	faults     []*alarm // the controller's own, made when first reported
+	listed     []*alarm // in no particular order
+	listedByID map[string]*alarm
 	// occurrences counts raisings. Those up to seenOccurrences came before
 	// this step, so somebody pressing a button could have seen them.
 	occurrences, seenOccurrences uint64
@@ -46,10 +47,14 @@ type space struct {
 	inputs    []*input
 	outputs   []*output
 	drives    []*output // those that its latches can start, its own or not
+	echoes    []*output // other spaces' sounders and beacons that name it in also_from
+	canStart  [triggerCount]bool
 
+	clauses   *Clauses
 	setPoints [levelCount]float64
-	top       Level            // the highest level that applies
-	measured  [levelCount]bool // a detector meant for that level, with the range for it, is working
+	top       Level    // the highest level that applies
+	measured  levelSet // a detector meant for that level, with the range for it, is working
+	answered  levelSet // the same, counting those behind a dead heartbeat
 
 	sighted bool   // some detector is healthy
 	blind   bool   // none is, and none is still to be read
@@ -60,6 +65,7 @@ type space struct {
 	started  [triggerCount]alarm // for the manual triggers
 	unseeing alarm
 
+	leave, warn   *Cause // why its sounders mean "leave", and why its beacons are lit
 	calling       *Cause // an alarm that sounds here until it is acknowledged
 	lampTest      *Cause
 	lampTestUntil time.Duration
@@ -71,8 +77,8 @@ type detector struct {
 	*Detector
 	point
 	space    *space
-	measures [levelCount]bool // it serves that level, and its range reaches the set point
-	serves   [levelCount]bool
+	serves   levelSet
+	measures levelSet // it serves that level, and its range reaches the set point
 
 	own     Level // what its own reading reaches, with nothing injected
 	peakPPM float64
@@ -88,9 +94,11 @@ type input struct {
 	point
 	space  *space
 	traits InputTraits
-	target *space // where a manual start acts
+	start  *manualStart // nil unless it is a start button
+	target *space       // where that acts
 
-	rising   timer // runs while the value is abnormal
+	abnormal bool  // when it was last read
+	rising   timer // runs while it is
 	asserted bool  // it has been so for its delay
 	armed    bool  // it has been seen at rest, so the next assertion is an edge
 	known    bool  // it has been read since the start
@@ -103,8 +111,9 @@ type output struct {
 	index    int
 	space    *space
 	sources  []source
-	alsoFrom []*space
-	duty     *output // the pump that this one stands by for
+	alsoFrom []*space  // only of a sounder or beacon; other outputs have sources instead
+	duty     *output   // the pump that this one stands by for
+	standbys []*output // the reverse
 
 	readBack, feedback point
 	refused            string
@@ -112,7 +121,7 @@ type output struct {
 	demand Demand
 	cause  *Cause // why it is wanted, stopped or not; nil when it is not
 	// called keeps it wanted whatever its sources say, for as long as its trip lasts:
-	// a standby that has been started, or a step found acting before its turn.
+	// a standby that has been started, or a step that was acting before its turn.
 	called  *Cause
 	waiting bool // it is latched, and its turn has not come
 	stop    *bypass
@@ -131,6 +140,7 @@ type output struct {
 func New(plant *Plant) *State {
 	s := &State{
 		plant:         plant,
+		listedByID:    map[string]*alarm{},
 		spaceByID:     map[string]*space{},
 		detectorByTag: map[string]*detector{},
 		outputByTag:   map[string]*output{},
@@ -150,14 +160,14 @@ func New(plant *Plant) *State {
 			sp.served.feeders = append(sp.served.feeders, sp)
 		}
 	}
-	for i, d := range plant.Detectors {
-		s.addDetector(&plant.Detectors[i], links[d.Link])
-	}
 	for i, o := range plant.Outputs {
 		s.addOutput(&plant.Outputs[i], links[o.Link])
 	}
 	for _, o := range s.outputs {
 		s.wire(o)
+	}
+	for i, d := range plant.Detectors {
+		s.addDetector(&plant.Detectors[i], links[d.Link])
 	}
 	for i, in := range plant.Inputs {
 		s.addInput(&plant.Inputs[i], links[in.Link])
@@ -171,12 +181,8 @@ func New(plant *Plant) *State {
 }
 
 func (s *State) addSpace(config *Space) {
-	sp := &space{Space: config, exposure: exposure{ppm: math.NaN()}}
-	for level := LevelAlarm; level < levelCount; level++ {
-		if ppm, applies := s.plant.SetPoint(config, level); applies {
-			sp.setPoints[level], sp.top = ppm, level
-		}
-	}
+	sp := &space{Space: config, clauses: s.plant.clauses(config), exposure: exposure{ppm: math.NaN()}}
+	sp.setPoints, sp.top = s.plant.setPoints(config, sp.clauses), config.topLevel(false)
 	sp.unseeing = alarm{kind: Blind, about: &subject{key: sp.ID, space: sp}}
 	for _, start := range manualStarts {
 		sp.started[start.trigger] = alarm{kind: start.alarm, about: &subject{key: sp.ID, space: sp}}
@@ -188,9 +194,13 @@ func (s *State) addDetector(config *Detector, l *link) {
 	sp := s.spaceByID[config.Space]
 	d := &detector{Detector: config, point: point{link: l}, space: sp, peakPPM: math.NaN()}
 	about := sp.subject(d.Tag, d.Name)
-	for level := LevelAlarm; level <= sp.top; level++ {
-		d.serves[level] = d.Serves(level)
-		d.measures[level] = d.serves[level] && d.RangePPM >= sp.setPoints[level]
+	for level := LevelAlarm; level < levelCount; level++ {
+		if d.Serves(level) {
+			d.serves.add(level)
+		}
+		if d.Serves(level) && d.RangePPM >= sp.setPoints[level] {
+			d.measures.add(level)
+		}
 		d.gas[level] = alarm{kind: gasAlarmKinds[level], about: about}
 	}
 	d.fault = alarm{kind: DetectorFault, about: about}
@@ -204,8 +214,9 @@ func (s *State) addDetector(config *Detector, l *link) {
 func (s *State) addInput(config *Input, l *link) {
 	sp := s.spaceByID[config.Space]
 	in := &input{Input: config, point: point{link: l}, space: sp, target: sp, traits: config.Kind.Traits()}
+	in.start = manualStartOf(in.traits.Effect)
 	// Buttons hang outside the room that they protect, often in its corridor.
-	if in.traits.Role == Starts && sp.served != nil && !sp.canStart(manualStartOf(in.traits.Effect).trigger) {
+	if in.start != nil && sp.served != nil && !sp.canStart[in.start.trigger] {
 		in.target = sp.served
 	}
 	about := sp.subject(in.Tag, in.Name)
@@ -219,6 +230,9 @@ func (s *State) addInput(config *Input, l *link) {
 func (s *State) addOutput(config *Output, l *link) {
 	sp := s.spaceByID[config.Space]
 	o := &output{Output: config, index: len(s.outputs), space: sp, readBack: point{link: l}, feedback: point{link: l}}
+	if o.Kind == PowerIsolation {
+		sp.top = sp.topLevel(true)
+	}
 	about := sp.subject(o.Tag, o.Name)
 	o.failed = alarm{kind: OutputFailed, about: about}
 	o.held = alarm{kind: OutputHeld, about: about}

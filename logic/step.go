@@ -37,10 +37,10 @@ func (s *State) Step(in Inputs) Effects {
 	s.assess()
 
 	// A command meets this step's readings, so a reset cannot slip past gas that
-	// arrived with it; and the plant is assessed again after each.
+	// arrived with it. Unlike a button, it can change what a reading means, so the
+	// plant is assessed again after each.
 	for _, button := range s.pressed {
 		s.press(button)
-		s.assess()
 	}
 	s.pressed = s.pressed[:0]
 	s.outcomes = s.outcomes[:0]

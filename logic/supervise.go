@@ -73,7 +73,8 @@ func (s *State) problem(o *output, nodeWrong bool) string {
 	// a valve or breaker rightly waits for the PLC's own start command.
 	effectWrong = effectWrong && (act || !o.achieved && !o.Kind.isolates())
 
-	nodeStuck := o.nodeWrong.lasted(nodeWrong, s.now, readBackWithin)
+	// Only a later read-back can show that: a link that goes silent has its own alarm.
+	nodeStuck := o.nodeWrong.lasted(nodeWrong, o.readBack.readAt, readBackWithin)
 	effectLate := o.effectLate.lasted(effectWrong, s.now, o.Within)
 	switch {
 	case o.refused != "":

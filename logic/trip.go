@@ -53,7 +53,9 @@ type source struct {
 
 // wire connects an output to the latches that start it.
 func (s *State) wire(o *output) {
-	o.duty = s.outputByTag[o.StandbyFor]
+	if o.duty = s.outputByTag[o.StandbyFor]; o.duty != nil {
+		o.duty.standbys = append(o.duty.standbys, o)
+	}
 	for t := range triggerCount {
 		// ABS 5-12-8/5.3.2 iii: a refrigerated space's screens are worked by hand.
 		manualScreen := t == byShutdown && o.Kind == WaterScreen && o.space.Kind == Refrigerated
@@ -63,8 +65,8 @@ func (s *State) wire(o *output) {
 	}
 	for _, id := range o.AlsoFrom {
 		other := s.spaceByID[id]
-		o.alsoFrom = append(o.alsoFrom, other)
 		if o.Kind.Annunciates() {
+			o.alsoFrom, other.echoes = append(o.alsoFrom, other), append(other.echoes, o)
 			continue
 		}
 		o.addSource(other, byShutdown)
@@ -78,17 +80,25 @@ func (s *State) wire(o *output) {
 
 func (o *output) addSource(sp *space, t trigger) {
 	o.sources = append(o.sources, source{space: sp, trigger: t})
-	if !slices.Contains(sp.drives, o) {
+	sp.canStart[t] = true
+	if last := len(sp.drives) - 1; last < 0 || sp.drives[last] != o {
 		sp.drives = append(sp.drives, o)
 	}
 }
 
-func (o *output) startedBy(sp *space, t trigger) bool {
-	return slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && src.trigger == t })
+// startedBy returns the outputs that one of a space's triggers starts, and their standbys.
+func (sp *space) startedBy(t trigger) (started []*output) {
+	for _, o := range sp.drives {
+		if slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && src.trigger == t }) {
+			started = append(append(started, o), o.standbys...)
+		}
+	}
+	return started
 }
 
-func (sp *space) canStart(t trigger) bool {
-	return slices.ContainsFunc(sp.drives, func(o *output) bool { return o.startedBy(sp, t) })
+// hasGas reports whether a gas alarm is active in the source's space, or its corridors or stores.
+func (src source) hasGas() bool {
+	return src.space.gas != nil || slices.ContainsFunc(src.space.feeders, func(feeder *space) bool { return feeder.gas != nil })
 }
 
 // spreadsTo returns the other space that an automatic trigger latches: a corridor
@@ -170,7 +180,7 @@ func (s *State) tripCause(o *output) (cause *Cause, waiting bool) {
 		if src.of != l {
 			src.cause, src.of = l.cause, l
 			if src.trigger == byShutdown {
-				src.cause.Clause = cmp.Or(s.plant.clauses(src.space.Space).Effects[o.Kind], l.cause.Clause)
+				src.cause.Clause = cmp.Or(src.space.clauses.Effects[o.Kind], l.cause.Clause)
 			}
 		}
 		return &src.cause, false

@@ -72,6 +72,9 @@ spaces:
     serves: tunnel
     detectors:
       - {tag: C1, link: fore, node: ns=1;s=C1, range_ppm: 1000}
+      - {tag: C2, link: fore, node: ns=1;s=C2, range_ppm: 20000, levels: [de_energise]}
+    inputs:
+      - {tag: C-STOP, link: aft, node: ns=1;s=C-STOP, kind: emergency_stop_button, delay: 1s}
   - id: vent
     name: Tunnel relief line
     kind: relief_line
