@@ -58,7 +58,7 @@ type Controller interface {
 func command(ctx context.Context, c Controller, cmd logic.Command) error {
 	outcome, err := c.Command(ctx, cmd)
 	if err == nil && !outcome.Granted {
-		err = errors.New(strings.Join(outcome.Refusals, " "))
+		err = errors.New(strings.TrimSuffix(sentences(outcome.Refusals), "."))
 	}
 	return err
 }

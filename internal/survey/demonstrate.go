@@ -22,7 +22,7 @@ func (s *Survey) Demonstrate(ctx context.Context, bench Bench, actor, stepID str
 	}
 	if wait := s.vessel.Plant.Timing.EscalateAfter; step.ID == escalationID && wait > longestEscalation {
 		s.mu.Lock()
-		step.Observed = fmt.Sprintf("Left for the survey on board, as it takes %s.", wait)
+		step.Observed = fmt.Sprintf("Left for the survey on board, as it takes %s.", formatSpan(wait))
 		s.report.conclude()
 		s.mu.Unlock()
 	} else if len(step.trials) > 0 {

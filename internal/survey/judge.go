@@ -73,15 +73,15 @@ func (w *watch) fault(i int, result OutputResult, end scene) string {
 	case timed && w.Stimulus == TestGas && track.level < want.level:
 		return "acted before its set point was reached"
 	case timed && !w.manual() && track.acted.Sub(w.applied) < want.earliest:
-		return fmt.Sprintf("did not wait its %s", want.earliest)
+		return fmt.Sprintf("did not wait its %s", formatSpan(want.earliest))
 	case want.jammed:
 		return ""
 	case !seen.Acting && !out.Kind.Annunciates(): // the crew may silence a sounder
 		return "did not go on acting"
 	case out.Feedback && !seen.Feedback:
-		return fmt.Sprintf("gave no feedback within %s", out.Within)
+		return fmt.Sprintf("gave no feedback within %s", formatSpan(out.Within))
 	case out.Feedback && timed && track.confirmed.Sub(track.acted) > out.Within+w.dwell():
-		return fmt.Sprintf("gave its feedback later than %s", out.Within)
+		return fmt.Sprintf("gave its feedback later than %s", formatSpan(out.Within))
 	}
 	return ""
 }

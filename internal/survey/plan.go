@@ -62,7 +62,7 @@ func plan(plant *logic.Plant) []Step {
 		}
 		if step.Ways == nil { // nothing is fitted that could be tried
 			step.Ways, step.Result = []Way{}, Fail
-			step.Problems, step.Observed = step.missing, strings.Join(step.missing, " ")
+			step.Problems, step.Observed = step.missing, sentences(step.missing)
 		}
 	}
 	return steps
@@ -163,7 +163,7 @@ func (t table) overshoot(d *logic.Detector, intended expectation) (warnings []st
 			}
 		}
 		warnings = append(warnings, fmt.Sprintf("If the gas reaches %s, there is more. %s",
-			formatPPM(ppm), strings.Join(more.consequences(), " ")))
+			formatPPM(ppm), sentences(more.consequences())))
 		intended = stronger
 	}
 	return warnings
@@ -203,7 +203,7 @@ func (t table) standbySteps(space *logic.Space) (steps []Step) {
 		steps = append(steps, Step{
 			ID: "standby/" + pump.Tag, Tag: tag, Title: fmt.Sprintf("Standby pump %s takes over from %s", tag, pump.Tag),
 			Clause:   cite("3.3.6 iv", testDetection),
-			Expected: fmt.Sprintf("%s gives no feedback within %s, which alarms and starts %s.", pump.Tag, pump.Within, tag),
+			Expected: fmt.Sprintf("%s gives no feedback within %s, which alarms and starts %s.", pump.Tag, formatSpan(pump.Within), tag),
 			Ways: []Way{{Injected, fmt.Sprintf("First switch %s off at its starter. A shutdown is then injected on %s. Switch the pump on again afterwards.",
 				pump.Tag, detectors[d].Tag), trip.want.warnings()}},
 			trials: []trial{trip},
@@ -233,8 +233,8 @@ func (t table) escalationSteps() []Step {
 		}
 		return []Step{{
 			ID: escalationID, Title: "An unanswered alarm calls the engineers", Clause: cite(testAlarms) + "; CR 4.2.6",
-			Expected: fmt.Sprintf("After %s unacknowledged: %s.", wait, strings.Join(calls, ", ")),
-			Ways: []Way{{Injected, fmt.Sprintf("An alarm is injected on %s. Nobody may acknowledge it for %s.", d.Tag, wait),
+			Expected: fmt.Sprintf("After %s unacknowledged: %s.", formatSpan(wait), list(calls)),
+			Ways: []Way{{Injected, fmt.Sprintf("An alarm is injected on %s. Nobody may acknowledge it for %s.", d.Tag, formatSpan(wait)),
 				unanswered.want.warnings()}},
 			trials: []trial{unanswered},
 		}}

@@ -32,10 +32,10 @@ func (r *run) tidy(ctx context.Context) error {
 		patient := r.manual() || r.disturbed
 		switch elapsed := time.Since(since); {
 		case elapsed > allowed && !patient:
-			r.problem("The plant did not come back to rest. %s", strings.Join(waiting, " "))
+			r.problem("The plant did not come back to rest. %s", sentences(waiting))
 			return nil
 		case elapsed > allowed+humanPatience:
-			return errors.New(strings.TrimSuffix(strings.Join(waiting, " "), "."))
+			return errors.New(strings.TrimSuffix(sentences(waiting), "."))
 		}
 		r.say(undo + "Coming back to rest. " + waiting[0])
 	}
@@ -100,7 +100,7 @@ func (t *tidier) advance(ctx context.Context) (waiting []string) {
 		if len(space.ResetBlockedBy) > 0 {
 			waiting = append(waiting, space.ResetBlockedBy...)
 		} else if err := command(ctx, t.controller, logic.Command{Kind: logic.Reset, Actor: t.Actor, Space: space.ID}); err != nil {
-			waiting = append(waiting, err.Error())
+			waiting = append(waiting, err.Error()+".")
 		} else {
 			t.reset[space.ID] = true
 		}
@@ -137,7 +137,7 @@ func (t *tidier) acknowledge(ctx context.Context) (waiting []string) {
 		return waiting
 	}
 	if err := command(ctx, t.controller, logic.Command{Kind: logic.Acknowledge, Actor: t.Actor, Alarms: due}); err != nil {
-		return []string{err.Error()}
+		return []string{err.Error() + "."}
 	}
 	for _, alarm := range due {
 		t.acknowledged[alarm.Occurrence] = true

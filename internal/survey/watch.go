@@ -10,7 +10,7 @@ import (
 )
 
 // errNoStimulus means that the person never gave the stimulus, which says nothing about the plant.
-var errNoStimulus = errors.New("the stimulus did not come within " + humanPatience.String())
+var errNoStimulus = errors.New("the stimulus did not come within " + formatSpan(humanPatience))
 
 // watch follows one trial.
 type watch struct {
@@ -107,7 +107,7 @@ func (w *watch) awaitCleanAir(ctx context.Context) (scene, error) {
 			return atPeak, nil
 		}
 	}
-	return atPeak, errors.New(d.Tag + " did not clear within " + humanPatience.String())
+	return atPeak, errors.New(d.Tag + " did not clear within " + formatSpan(humanPatience))
 }
 
 // follow takes one look, and notes what is new.
@@ -211,7 +211,10 @@ func (w *watch) complete() bool {
 		out := &w.Outputs[i]
 		seen := w.now.outputs[out.Tag]
 		done := seen.Acting && (seen.Feedback || !out.Feedback || want.jammed)
-		if !done && !w.unreachable(out) && !w.now.listed(alarmKey{logic.OutputFailed, out.Tag}) {
+		// Waiting mends neither an output that has failed, nor one that the PLC has taken and sent elsewhere.
+		readBack := w.now.output(out.Tag).Acting
+		lost := w.now.listed(alarmKey{logic.OutputFailed, out.Tag}) || readBack != nil && *readBack && !seen.Acting
+		if !done && !lost && !w.unreachable(out) {
 			return false
 		}
 	}

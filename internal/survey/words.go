@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
@@ -90,6 +91,13 @@ func count(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprint(n, " ", noun)
+}
+
+func formatSpan(span time.Duration) string {
+	if span >= time.Minute && span%time.Minute == 0 {
+		return formatValue(span.Minutes(), "min")
+	}
+	return formatValue(span.Seconds(), "s")
 }
 
 func formatPPM(ppm float64) string { return formatValue(ppm, "ppm") }

@@ -63,7 +63,7 @@ func Run(ctx context.Context, vessel *config.Vessel, dir string, progress io.Wri
 type test struct {
 	plant   *simulator.Plant
 	app     *app.App
-	bench   bench
+	bench   survey.Bench
 	dataDir string
 }
 
