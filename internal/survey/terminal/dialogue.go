@@ -104,7 +104,8 @@ func (s *session) run(ctx context.Context, step survey.Step, way survey.Way) err
 		s.say("  Not started.")
 		return errAgain
 	}
-	err = s.post(ctx, "/run", survey.Request{Survey: s.status.Report.ID, Step: step.ID, Method: way.Method, Confirm: true})
+	// An interruption waits for the answer, or a step could be left running unseen.
+	err = s.post(context.WithoutCancel(ctx), "/run", survey.Request{Survey: s.status.Report.ID, Step: step.ID, Method: way.Method, Confirm: true})
 	if err == nil {
 		err = s.follow(ctx, true)
 	}
