@@ -203,6 +203,96 @@ paths:
         "200": {$ref: "#/components/responses/Simulation"}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/v1/survey:
+    get:
+      summary: How the survey stands
+      x-role: surveyor
+      x-added-by: survey
+      parameters:
+        - {name: since, in: query, description: "A revision. If it is still the present one, the reply holds only `revision`", schema: {type: integer}}
+      responses:
+        "200": {$ref: "#/components/responses/Survey"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/begin:
+    post:
+      summary: Begin a survey
+      x-role: surveyor
+      x-added-by: survey
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/SurveyBeginning"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Survey"}
+        "409": {$ref: "#/components/responses/SurveyRefused"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/run:
+    post:
+      summary: Start a step, whose outputs act for real. It does not wait for the result
+      x-role: surveyor
+      x-added-by: survey
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/SurveyRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Survey"}
+        "409": {$ref: "#/components/responses/SurveyRefused"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/stop:
+    post:
+      summary: End the running step's stimulus. A second call gives up its acknowledging and reset too
+      x-role: surveyor
+      x-added-by: survey
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object}}}
+      responses:
+        "200": {$ref: "#/components/responses/Survey"}
+        "409": {$ref: "#/components/responses/SurveyRefused"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/result:
+    post:
+      summary: Record a person's finding
+      x-role: surveyor
+      x-added-by: survey
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/SurveyEntry"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Survey"}
+        "409": {$ref: "#/components/responses/SurveyRefused"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/report.pdf:
+    get:
+      summary: The survey's report as PDF, as a download
+      x-role: surveyor
+      x-added-by: survey
+      responses:
+        "200": {description: The report, content: {application/pdf: {}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/report.html:
+    get:
+      summary: The survey's report as one HTML file, as a download
+      x-role: surveyor
+      x-added-by: survey
+      responses:
+        "200": {description: The report, content: {text/html: {}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/report.json:
+    get:
+      summary: The survey's report as JSON, as a download
+      x-role: surveyor
+      x-added-by: survey
+      responses:
+        "200": {description: The report, content: {application/json: {}}}
+        default: {$ref: "#/components/responses/Error"}
+
   /api/v1/vessels:
     get:
       summary: Every vessel on the broker
@@ -271,6 +361,8 @@ components:
     Error: {description: What went wrong, content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}}
     Session: {description: The caller, content: {application/json: {schema: {$ref: "#/components/schemas/Session"}}}}
     Simulation: {description: The simulated faults, content: {application/json: {schema: {$ref: "#/components/schemas/Simulation"}}}}
+    Survey: {description: The survey, content: {application/json: {schema: {$ref: "#/components/schemas/Survey"}}}}
+    SurveyRefused: {description: "Refused, with the reasons", content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}
     Stream: {description: Server-sent events, content: {text/event-stream: {}}}
 
   schemas:
@@ -601,6 +693,45 @@ components:
         active: {type: boolean, description: False ends it}
         size: {enum: [small, large, rupture], description: "A leak that reaches the space's first, second or third set point"}
         kg_per_hour: {type: number, exclusiveMinimum: 0, description: "A leak's rate, in place of a size"}
+
+    Survey:
+      type: object
+      properties:
+        revision: {type: integer, description: Differs after any change}
+        stale: {type: string, description: Why a saved survey cannot go on}
+        running:
+          type: [object, "null"]
+          properties:
+            step: {type: string}
+            method: {type: string}
+            actor: {type: string}
+            since: {type: string, format: date-time}
+            prompt: {type: string, description: "What is going on, or what the surveyor must do now"}
+        report: {type: [object, "null"], description: "As report.json, which docs/survey.md describes"}
+
+    SurveyBeginning:
+      type: object
+      properties:
+        replaces: {type: string, description: "The id of the present survey, if there is one. Its results are dropped"}
+
+    SurveyRequest:
+      type: object
+      required: [survey, step, method, confirm]
+      properties:
+        survey: {type: string, description: The report's id}
+        step: {type: string, description: The step's id}
+        method: {enum: [injected, test_gas, by_hand], description: One of the step's ways}
+        confirm: {type: boolean, description: "A yes to that way's warnings. Without it, they come back as the refusals"}
+
+    SurveyEntry:
+      type: object
+      required: [survey, step]
+      properties:
+        survey: {type: string}
+        step: {type: string}
+        result: {enum: [pass, fail], description: "Any step may be failed, but only one that a person judges may be passed"}
+        flow_m3_h: {type: number, description: "A measured air flow, in place of a result"}
+        note: {type: string, maxLength: 500, description: Required with a failure}
 
     Fleet:
       type: object
