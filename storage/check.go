@@ -30,8 +30,12 @@ const (
 	exitUnusable = 42
 )
 
-// lockPatience is how long to wait for another process to finish with a database.
-const lockPatience = 2 * time.Second
+// How long to wait for another process to finish with a database, where bbolt
+// would wait for ever. A reader soon lets go, but a writer is a running controller.
+const (
+	readerPatience = 2 * time.Second
+	writerPatience = 200 * time.Millisecond
+)
 
 // A damaged database can kill the process that opens it, so a copy of this
 // program opens it first. Doing so from init serves every binary, tests included.
@@ -52,29 +56,34 @@ func init() {
 	os.Exit(exitUnusable)
 }
 
-// check inspects a database in a child process.
+// check inspects a database, in a child process if it can.
 func check(path string) error {
-	program, err := os.Executable()
-	if runtime.GOOS == "linux" {
-		program, err = "/proc/self/exe", nil // still this version after an upgrade
+	if ran, err := checkInChild(path); ran {
+		return err
 	}
-	if err == nil {
-		child := exec.Command(program)
-		child.Env = append(os.Environ(), checkVariable+"="+path)
-		said, _ := child.Output() // the exit code tells more than the error
-		switch child.ProcessState.ExitCode() {
-		case exitSound:
-			return nil
-		case exitDamaged:
-			return fmt.Errorf("%w%s", ErrDamaged, strings.TrimPrefix(string(said), ErrDamaged.Error()))
-		case exitCrashed:
-			return damaged("reading it crashed the check")
-		case exitUnusable:
-			return errors.New(string(said))
-		}
-	}
-	// The child could not run or was killed, which says nothing about the file.
+	// A child that could not start, or was killed, says nothing about the file.
 	return inspect(path)
+}
+
+func checkInChild(path string) (ran bool, err error) {
+	program := "/proc/self/exe" // still this version after an upgrade
+	if runtime.GOOS != "linux" {
+		program, _ = os.Executable() // without it the child does not start
+	}
+	child := exec.Command(program)
+	child.Env = append(os.Environ(), checkVariable+"="+path)
+	said, _ := child.Output() // the exit code tells more than the error
+	switch child.ProcessState.ExitCode() {
+	case exitSound:
+		return true, nil
+	case exitDamaged:
+		return true, fmt.Errorf("%w%s", ErrDamaged, strings.TrimPrefix(string(said), ErrDamaged.Error()))
+	case exitCrashed:
+		return true, damaged("reading it crashed the check")
+	case exitUnusable:
+		return true, errors.New(string(said))
+	}
+	return false, nil
 }
 
 // inspect reads the parts of a database that starting needs. Its work does not
@@ -130,7 +139,9 @@ func openDatabase(path string, options bolt.Options) (db *bolt.DB, err error) {
 	case info.Size() == 0: // which bbolt would take for a new database
 		return nil, damaged("empty")
 	}
-	options.Timeout = lockPatience
+	if options.Timeout = readerPatience; options.ReadOnly {
+		options.Timeout = writerPatience
+	}
 	err = guard(func() error {
 		db, err = bolt.Open(path, fileMode, &options)
 		return err

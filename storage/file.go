@@ -187,7 +187,7 @@ func (f *file) create(fill func(*bolt.Tx) error) error {
 	if err := os.Remove(draft); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	db, err := bolt.Open(draft, fileMode, &bolt.Options{Timeout: lockPatience})
+	db, err := bolt.Open(draft, fileMode, &bolt.Options{Timeout: readerPatience})
 	if err != nil {
 		return err
 	}
@@ -329,7 +329,9 @@ func (f *file) transact(maxBytes int64, write func(*bolt.Tx) error) error {
 // excessBytes is how far the pages in use are over three quarters of the limit.
 // The last quarter is room for a burst, and for pages that a reader still holds.
 func (f *file) excessBytes(tx *bolt.Tx) int64 {
-	return tx.Size() - int64(tx.DB().Stats().FreeAlloc) - f.maxBytes/4*3
+	stats := tx.DB().Stats()
+	freeBytes := int64(stats.FreePageN+stats.PendingPageN) * int64(tx.DB().Info().PageSize)
+	return tx.Size() - freeBytes - f.maxBytes/4*3
 }
 
 // close waits for readers, but not for long.
@@ -345,6 +347,6 @@ func (f *file) close() {
 	go func() { closed <- guard(db.Close) }()
 	select {
 	case <-closed:
-	case <-time.After(lockPatience):
+	case <-time.After(readerPatience):
 	}
 }

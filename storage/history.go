@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"context"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -23,6 +24,9 @@ const (
 type history struct {
 	file       *file
 	keepEvents time.Duration
+	// firstTry ends, through tried, once there has been a try at opening the file.
+	firstTry context.Context
+	tried    context.CancelFunc
 
 	mu        sync.Mutex // never held while waiting for the disk
 	tags      []string
@@ -38,7 +42,9 @@ type history struct {
 }
 
 func newHistory(dir string, options Options, note func(logic.EventKind, string)) *history {
+	firstTry, tried := context.WithCancel(context.Background())
 	return &history{
+		firstTry: firstTry, tried: tried,
 		keepEvents: options.KeepEvents, open: map[*tier]*chunk{},
 		file: &file{
 			path: filepath.Join(dir, historyName), maxBytes: options.MaxHistoryBytes, buckets: historyBuckets,
@@ -100,6 +106,13 @@ func (h *history) forget(chosen func(*chunk) bool) {
 		h.held -= len(c.columns) + chunkSlots
 		return true
 	})
+}
+
+func (h *history) nearTrip() bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	c := h.open[secondTier]
+	return c != nil && c.nearTrip
 }
 
 func (h *history) noteTrip() {

@@ -22,34 +22,30 @@ var afterTripKey = []byte("after_trip") // history.afterTrip, in case of a resta
 
 func (h *history) run(ctx context.Context) {
 	defer h.file.close()
-	for stopping := false; ; {
-		var more bool
-		err := h.file.job(func() (err error) {
+	for {
+		stopping := ctx.Err() != nil
+		err := h.drain()
+		switch {
+		case stopping:
+			return
+		case err != nil:
+			pause(ctx, lastRetry, nil)
+		case h.nearTrip():
+			pause(ctx, flushNearTripEvery, h.file.wake)
+		default:
+			pause(ctx, flushEvery, h.file.wake)
+		}
+	}
+}
+
+func (h *history) drain() (err error) {
+	for more := true; more && err == nil; h.tried() {
+		err = h.file.job(func() (err error) {
 			more, err = h.flush()
 			return err
 		})
-		switch {
-		case err == nil && more:
-			continue
-		case stopping:
-			return
-		}
-		h.mu.Lock()
-		wait, wake := flushEvery, h.file.wake
-		if c := h.open[secondTier]; err != nil || c != nil && c.nearTrip {
-			wait = flushNearTripEvery
-		}
-		h.mu.Unlock()
-		if err != nil {
-			wake = nil
-		}
-		select {
-		case <-time.After(wait):
-		case <-wake:
-		case <-ctx.Done():
-			stopping = true
-		}
 	}
+	return err
 }
 
 // flush writes the oldest of what has changed, and says whether more is waiting.

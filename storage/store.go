@@ -28,7 +28,9 @@ const (
 	// stallAfter is how long the disk may take over one job before that is a
 	// fault. Open and Close wait no longer for it either.
 	stallAfter = 5 * time.Second
-	retryEvery = time.Second
+	// A failed job is tried again after firstRetry, and then less and less often.
+	firstRetry = 250 * time.Millisecond
+	lastRetry  = 4 * time.Second
 
 	minFileBytes = 1 << 20
 )
@@ -36,8 +38,8 @@ const (
 // Options bound the data folder. A zero field takes its default.
 type Options struct {
 	KeepEvents      time.Duration // of running time; five years by default
-	MaxLogBytes     int64         // 1 GiB by default, and at least 1 MiB
-	MaxHistoryBytes int64         // likewise
+	MaxLogBytes     int64         // 512 MiB by default, and at least 1 MiB
+	MaxHistoryBytes int64         // 2 GiB by default, and at least 1 MiB
 	Log             *slog.Logger
 
 	elapsed func() time.Duration // since Open, on the monotonic clock
@@ -45,8 +47,8 @@ type Options struct {
 
 func (o Options) withDefaults() Options {
 	o.KeepEvents = cmp.Or(o.KeepEvents, 5*366*24*time.Hour)
-	o.MaxLogBytes = max(cmp.Or(o.MaxLogBytes, 1<<30), minFileBytes)
-	o.MaxHistoryBytes = max(cmp.Or(o.MaxHistoryBytes, 1<<30), minFileBytes)
+	o.MaxLogBytes = max(cmp.Or(o.MaxLogBytes, 512<<20), minFileBytes)
+	o.MaxHistoryBytes = max(cmp.Or(o.MaxHistoryBytes, 2<<30), minFileBytes)
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	if o.elapsed == nil {
 		opened := time.Now()
@@ -108,6 +110,7 @@ func (s *Store) run(ctx context.Context, first chan<- error) {
 		}
 	})
 	s.writer.run(ctx)
+	s.writer.drain() // now, in case the history is slow to stop
 	history.Wait()
 }
 

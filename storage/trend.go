@@ -40,8 +40,15 @@ func (s *Store) Trend(tag string, from, to time.Time, maxPoints int) (Trend, err
 	maxPoints = min(max(cmp.Or(maxPoints, 1000), 2), MaxTrendPoints)
 	g := newGrid(from.Unix(), to.Add(time.Second-1).Unix(), int64(maxPoints))
 
+	if s.writer.holdsFolder() {
+		pause(s.history.firstTry, stallAfter, nil) // or a trend just after a start would be all gap
+	}
+	return s.history.trend(tag, g)
+}
+
+func (h *history) trend(tag string, g *grid) (Trend, error) {
 	// Memory first: a chunk that leaves it meanwhile is on disk by then.
-	unwritten := s.history.unwrittenColumns(tag)
+	unwritten := h.unwrittenColumns(tag)
 	order := []*tier{secondTier, tripTier, minuteTier}
 	if g.step >= minuteTier.step {
 		order = order[1:]
@@ -52,7 +59,7 @@ func (s *Store) Trend(tag string, from, to time.Time, maxPoints int) (Trend, err
 				g.add(t, c.start, c.columns)
 			}
 		}
-		if err := s.history.file.view(func(tx *bolt.Tx) error { g.read(tx, t, tag); return nil }); err != nil && !errors.Is(err, errNotOpen) {
+		if err := h.file.view(func(tx *bolt.Tx) error { g.read(tx, t, tag); return nil }); err != nil {
 			return Trend{}, err
 		}
 	}

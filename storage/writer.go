@@ -63,20 +63,24 @@ func newWriter(dir string, options Options, q *queue) *writer {
 }
 
 func (w *writer) run(ctx context.Context) {
-	for failing := w.file.fault() != nil; ctx.Err() == nil; failing = w.drain() != nil {
-		wait := retryEvery
-		if !failing {
-			wait = gatherFor
-			select {
-			case <-w.queue.wake:
-			case <-time.After(tidyEvery):
-			case <-ctx.Done():
-			}
+	for retry := firstRetry; ctx.Err() == nil; {
+		if w.drain() != nil {
+			pause(ctx, retry, nil)
+			retry = min(2*retry, lastRetry)
+			continue
 		}
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
-		}
+		retry = firstRetry
+		pause(ctx, tidyEvery, w.queue.wake)
+		pause(ctx, gatherFor, nil)
+	}
+}
+
+// pause waits for a time, a nudge or the end of ctx.
+func pause(ctx context.Context, longest time.Duration, wake <-chan struct{}) {
+	select {
+	case <-time.After(longest):
+	case <-wake:
+	case <-ctx.Done():
 	}
 }
 
@@ -173,6 +177,7 @@ func (w *writer) resume(tx *bolt.Tx) error {
 // same numbers, so it does not matter whether this one reached the disk after all.
 func (w *writer) commit(b batch) error {
 	if len(b.events) == 0 && len(b.values) == 0 {
+		w.queue.remove(b) // its ticket may still be awaited
 		return nil
 	}
 	head, values := w.head, w.encode(b.values)

@@ -39,5 +39,6 @@ To see it work, with nothing to set up: nh3guard demo`,
 	root.AddCommand(newSimulate())
 	root.AddCommand(newMatrix())
 	root.AddCommand(newInit(), newImport(), newReplay())
+	root.AddCommand(newLog())
 	return root
 }
