@@ -139,9 +139,13 @@ func TestDamageMetLaterIsSetAsideToo(t *testing.T) {
 			t.Parallel()
 			dir := filled(t, 3000)
 			s := open(t, dir, Options{})
-			store(t, s, events(1)...) // after which the writer is idle
+			store(t, s, events(1)...)
 			damage(t, filepath.Join(dir, logName))
-			s.Events(Query{After: 90})
+			if name == "an old page zeroed" {
+				s.Events(Query{After: 90})
+			} else {
+				nudge(s.queue.wake)
+			}
 			beganAgain(t, s, 3001)
 			if kept := setAside(dir, logName); len(kept) != 1 && name != "deleted" {
 				t.Errorf("set aside: %v", kept)

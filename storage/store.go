@@ -86,7 +86,7 @@ func Open(dir string, options Options) (*Store, error) {
 	case err := <-first:
 		if errors.Is(err, errFolderLocked) {
 			stop()
-			return nil, fmt.Errorf("the data folder %s is %w; stop that one, or choose another folder", dir, ErrInUse)
+			return nil, fmt.Errorf("the data folder %s is %w", dir, ErrInUse)
 		}
 	case <-time.After(stallAfter + stallAfter/50): // by when Fault says why
 	}

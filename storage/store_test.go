@@ -16,7 +16,10 @@ import (
 	"nh3guard/logic"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	// A database that panicked while it held a lock can never be closed.
+	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("go.etcd.io/bbolt.(*DB).Close"))
+}
 
 func TestEventsAndSavedValuesSurviveARestart(t *testing.T) {
 	t.Parallel()

@@ -19,6 +19,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nats-io/nats.go"
+
 	"nh3guard/controller/config"
 	"nh3guard/internal/contain"
 )
@@ -188,7 +190,9 @@ func (b *Broker) serve(ctx context.Context) error {
 	}
 	s, err := b.startServer(options, door)
 	if err != nil {
-		b.failedStarts++
+		if !errors.Is(err, nats.ErrTimeout) { // which says more of the computer than of the store
+			b.failedStarts++
+		}
 		return err
 	}
 	b.failedStarts = 0
@@ -198,14 +202,7 @@ func (b *Broker) serve(ctx context.Context) error {
 	b.mu.Unlock()
 	b.log.Info("the embedded MQTT broker is listening", "url", b.URL())
 
-	for err == nil {
-		select {
-		case <-time.After(checkEvery):
-			err = s.health()
-		case <-ctx.Done():
-			err = errStopped
-		}
-	}
+	err = s.watch(ctx)
 	b.setFault(err) // before the port is given up
 	return err
 }

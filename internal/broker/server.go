@@ -2,6 +2,7 @@ package broker
 
 import (
 	"cmp"
+	"context"
 	"crypto/tls"
 	"encoding/json"
 	"errors"
@@ -76,7 +77,7 @@ func (b *Broker) startServer(options *server.Options, door *door) (*running, err
 	s.SetLogger(s.log, false, false)
 	s.Start()
 	if err = s.log.fatal(); err == nil && !s.ReadyForConnections(startWithin) {
-		err = errors.New("it did not become ready")
+		err = nats.ErrTimeout
 	}
 	if err == nil {
 		err = cmp.Or(s.makeStreams(door.controller), s.health())
@@ -96,9 +97,10 @@ func (s *running) makeStreams(as account) error {
 	}
 	defer client.Close()
 	for _, stream := range streams {
-		err := requestStream(client, "CREATE", stream)
-		if server.IsNatsErr(err, server.JSStreamNameExistErr) { // with another release's limits
-			err = requestStream(client, "UPDATE", stream)
+		// Creating one that exists would count its room twice.
+		err := requestStream(client, "UPDATE", stream)
+		if server.IsNatsErr(err, server.JSStreamNotFoundErr) {
+			err = requestStream(client, "CREATE", stream)
 		}
 		if err != nil {
 			return fmt.Errorf("preparing its store: %w", err)
@@ -123,6 +125,23 @@ func requestStream(client *nats.Conn, verb string, stream server.StreamConfig) e
 	return answer.ToError()
 }
 
+// watch returns when the server has failed, or ctx ends.
+func (s *running) watch(ctx context.Context) error {
+	// Twice, since a stream that is being made looks for a moment like one that is lost.
+	for before := error(nil); ; {
+		select {
+		case <-time.After(checkEvery):
+		case <-ctx.Done():
+			return errStopped
+		}
+		err := s.health()
+		if err != nil && before != nil {
+			return err
+		}
+		before = err
+	}
+}
+
 // health notices a failed store, after which the server goes on answering but
 // stores nothing more, even when the disk has room again.
 func (s *running) health() error {
@@ -132,8 +151,11 @@ func (s *running) health() error {
 	if !s.JetStreamEnabled() {
 		return errors.New("its store has shut down; is the disk full?")
 	}
-	if status := s.Healthz(&server.HealthzOptions{}); status.Error != "" {
-		return errors.New(status.Error)
+	// Only the streams count: the other checks fail on a computer that is merely busy.
+	for _, problem := range s.Healthz(&server.HealthzOptions{Details: true}).Errors {
+		if problem.Type == server.HealthzErrorStream {
+			return errors.New(problem.Error)
+		}
 	}
 	return nil
 }
