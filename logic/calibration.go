@@ -7,24 +7,26 @@ import (
 
 // calibration is the one thing that goes by the calendar. It only ever raises a caution.
 type calibration struct {
-	recorded time.Time // by an engineer; the vessel file's date counts if it is later
+	recorded time.Time // by an engineer
+	dueAt    time.Time
 	due      alarm
 }
 
-func (d *detector) calibrationDue() time.Time {
+// noteCalibration sets when the next is due. The vessel file's date counts if it is later.
+func (d *detector) noteCalibration(recorded time.Time) {
 	last := d.Calibrated
-	if d.calibration.recorded.After(last) {
-		last = d.calibration.recorded
+	if recorded.After(last) {
+		last = recorded
 	}
-	return last.Add(d.CalibrationInterval)
+	d.calibration.recorded, d.calibration.dueAt = recorded, last.Add(d.CalibrationInterval)
 }
 
 func (s *State) assessCalibration(d *detector) {
-	due := &d.calibration.due
-	if d.CalibrationInterval == 0 || s.wall.Before(d.calibrationDue()) {
-		s.clear(due)
-	} else if !due.active {
-		s.raise(due, "since "+d.calibrationDue().Format(time.DateOnly), Cause{})
+	c := &d.calibration
+	if d.CalibrationInterval == 0 || s.wall.Before(c.dueAt) {
+		s.clear(&c.due)
+	} else if !c.due.active {
+		s.raise(&c.due, "since "+c.dueAt.Format(time.DateOnly), Cause{})
 	}
 }
 
@@ -32,7 +34,7 @@ func (s *State) calibrate(c Command, d *detector) []string {
 	if refusals := checkReason(c.Reason); refusals != nil {
 		return refusals
 	}
-	d.calibration.recorded = s.wall
+	d.noteCalibration(s.wall)
 	s.record(Event{Kind: Calibrated, Space: d.space.ID, Tag: d.Tag, Actor: c.Actor, Text: strings.TrimSpace(d.Tag + " was calibrated. " + c.Reason)})
 	return nil
 }

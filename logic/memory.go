@@ -170,7 +170,8 @@ func (s *State) restoreUpkeep(m Memory, down time.Duration) {
 		return &bypass{actor: b.Actor, reason: b.Reason, until: min(seconds(b.RemainingSeconds), MaxBypass) - down}
 	}
 	for _, d := range s.detectors {
-		d.inhibit, d.calibration.recorded = resume(m.Inhibits[d.Tag]), m.Calibrations[d.Tag]
+		d.inhibit = resume(m.Inhibits[d.Tag])
+		d.noteCalibration(m.Calibrations[d.Tag])
 	}
 	for _, saved := range m.Outputs {
 		o := s.outputByTag[saved.Tag]

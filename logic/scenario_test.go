@@ -16,29 +16,47 @@ import (
 
 // TestScenarios runs the stories in testdata/scenarios, whose README gives their words.
 func TestScenarios(t *testing.T) {
-	files, _ := filepath.Glob("testdata/scenarios/*.txt")
-	if len(files) == 0 {
-		t.Fatal("no scenarios")
-	}
-	for _, file := range files {
-		text, err := os.ReadFile(file)
-		if err != nil {
-			t.Fatal(err)
-		}
-		lines := strings.Split(string(text), "\n")
-		for i, line := range lines {
-			if name, found := strings.CutPrefix(line, "== "); found {
-				t.Run(name, func(t *testing.T) {
-					t.Parallel()
-					play(t, file, i+2, lines[i+1:])
-				})
-			}
-		}
+	for _, story := range readScenarios(t) {
+		t.Run(story.name, func(t *testing.T) {
+			t.Parallel()
+			play(t, story.file, story.firstLine, story.lines)
+		})
 	}
 }
 
+type scenario struct {
+	name, file string
+	firstLine  int
+	lines      []string // to the end of its file
+}
+
+func readScenarios(t testing.TB) (stories []scenario) {
+	files, _ := filepath.Glob("testdata/scenarios/*.txt")
+	for _, file := range files {
+		lines := strings.Split(string(readFile(t, file)), "\n")
+		for i, line := range lines {
+			if name, found := strings.CutPrefix(line, "== "); found {
+				stories = append(stories, scenario{strings.TrimSpace(name), file, i + 2, lines[i+1:]})
+			}
+		}
+	}
+	if len(stories) == 0 {
+		t.Fatal("no scenarios")
+	}
+	return stories
+}
+
+func readFile(t testing.TB, path string) []byte {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return text
+}
+
 // play runs one scenario, up to the next one's title.
-func play(t *testing.T, file string, firstLine int, lines []string) {
+func play(t testing.TB, file string, firstLine int, lines []string) {
 	var s *ship
 	expectations := 0
 	for i, line := range lines {
@@ -77,10 +95,7 @@ func loadPlant(t testing.TB, name string) *logic.Plant {
 		number, _ := strconv.ParseUint(seed, 10, 64)
 		text = generateVessel(number)
 	} else if !builtIn {
-		var err error
-		if text, err = os.ReadFile("testdata/" + name + ".yaml"); err != nil {
-			t.Fatal(err)
-		}
+		text = readFile(t, "testdata/"+name+".yaml")
 	}
 	vessel, err := config.Parse(name, text)
 	if err != nil {
@@ -90,6 +105,16 @@ func loadPlant(t testing.TB, name string) *logic.Plant {
 }
 
 var troubleKinds = []string{"cut", "freeze", "halt", "split", "skip", "lag", "jam", "refuse", "ignore", "hide", "unwire"}
+
+// must runs scenario lines from a test that needs Go as well.
+func (s *ship) must(lines ...string) {
+	s.t.Helper()
+	for _, line := range lines {
+		if err := s.run(strings.Fields(line)); err != nil {
+			s.t.Fatalf("%s\n\t%v", line, err)
+		}
+	}
+}
 
 // run does or checks one line of a scenario.
 func (s *ship) run(words []string) error {
@@ -186,6 +211,9 @@ func (s *ship) restartAs(with map[string]string) {
 	}
 	if _, killed := with["killed"]; !killed {
 		s.save()
+	}
+	if name := with["from"]; name != "" {
+		s.disk = readDisk(s.t, name)
 	}
 	_, forget := with["forgetting"]
 	s.restart(plant, s.duration(with["down"]), !forget)

@@ -141,7 +141,7 @@ func (s *State) showDetector(d *detector) DetectorView {
 		view.PPM, view.OverRange, view.Injected = &ppm, ppm >= d.RangePPM, s.injectedPPM(d) > math.Max(d.reading.Value, 0)
 	}
 	if d.CalibrationInterval > 0 {
-		view.CalibrationDue = new(d.calibrationDue())
+		view.CalibrationDue = new(d.calibration.dueAt)
 	}
 	return view
 }

@@ -40,7 +40,7 @@ func TestSimulation(t *testing.T) {
 }
 
 // sail plays a voyage until an invariant is broken.
-func sail(t *testing.T, plant *logic.Plant, voyage []move, counts *tally) error {
+func sail(t testing.TB, plant *logic.Plant, voyage []move, counts *tally) error {
 	s := newShip(t, plant)
 	o := newOracle(s, counts)
 	s.watcher = o

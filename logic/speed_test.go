@@ -126,17 +126,15 @@ func TestAQuietStepAllocatesNothing(t *testing.T) {
 
 	// The trawler has the kinds of point, and can be given the troubles, that the large plant lacks.
 	s := newShip(t, loadPlant(t, "trawler"))
-	for _, line := range [][]string{
-		{"poll"}, {"jam", "PUMP-101"}, {"read", "AT-103", "10000", "HS-101", "1", "PT-101", "0"}, {"fail", "AT-301", "AT-302"},
-		{"do", "inhibit", "tag=AT-201", "for=1h", "reason=repair"}, {"do", "stop", "tag=FAN-101", "for=1h", "reason=fire"},
-		{"break", "mqtt_lost", "broker", "silent"}, {"wait", "3m"}, {"cut", "plc"},
+	for _, line := range []string{
+		"poll", "jam PUMP-101", "read AT-103 10000 HS-101 1 PT-101 0", "fail AT-301 AT-302",
+		"do inhibit tag=AT-201 for=1h reason=repair", "do stop tag=FAN-101 for=1h reason=fire",
+		"break mqtt_lost broker silent", "wait 3m", "cut plc",
 	} {
-		if err := s.run(line); err != nil {
-			t.Fatal(err)
-		}
+		s.must(line)
 		in := logic.Inputs{Now: s.now, Wall: s.wall, Report: s.report(0), Faults: s.faults}
 		if count := testing.AllocsPerRun(10, func() { s.state.Step(in) }); count > 0 {
-			t.Errorf("after %v, a step allocates %v times", line, count)
+			t.Errorf("after %q, a step allocates %v times", line, count)
 		}
 	}
 }

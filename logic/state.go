@@ -206,6 +206,7 @@ func (s *State) addDetector(config *Detector, l *link) {
 	d.fault = alarm{kind: DetectorFault, about: about}
 	d.inhibited = alarm{kind: Inhibited, about: about}
 	d.calibration.due = alarm{kind: CalibrationDue, about: about}
+	d.noteCalibration(time.Time{})
 	l.points = append(l.points, &d.point)
 	sp.detectors = append(sp.detectors, d)
 	s.detectors, s.detectorByTag[d.Tag] = append(s.detectors, d), d
