@@ -40,5 +40,6 @@ To see it work, with nothing to set up: nh3guard demo`,
 	root.AddCommand(newMatrix())
 	root.AddCommand(newInit(), newImport(), newReplay())
 	root.AddCommand(newLog())
+	root.AddCommand(newProbe())
 	return root
 }

@@ -47,8 +47,9 @@ let server;
 const served = new Map();
 /** @type {Map<string, Point>} the writable points, by node id */
 const writable = new Map();
-const counts = { connections: 0, sessionsMade: 0, writeRequests: 0, largestRead: 0, largestWrite: 0 };
+const counts = { connections: 0, sessionsMade: 0, activations: 0, renewals: 0, writeRequests: 0, largestRead: 0, largestWrite: 0 };
 let timedTag = "";
+let spoilt = "";
 let record = newRecord();
 
 function newRecord() {
@@ -70,7 +71,14 @@ function shiftClock(offsetMs) {
 /** @param {Setup} setup */
 function newServer(setup) {
   /** @param {string} name */
-  const store = (name) => new ua.OPCUACertificateManager({ rootFolder: path.join(setup.dir, name), automaticallyAcceptUnknownCertificate: false });
+  const store = (name) => new ua.OPCUACertificateManager({
+    rootFolder: path.join(setup.dir, name),
+    automaticallyAcceptUnknownCertificate: false,
+    disableFileWatchers: true,
+  });
+  const clients = store("pki");
+  // A refusal still under way would file as rejected a certificate that has just been trusted.
+  clients.rejectCertificate = async () => {};
   /** @type {(name: string, password: string) => boolean} */
   const isValidUser = (name, password) => name === setup.username && password === setup.password;
   return new ua.OPCUAServer({
@@ -79,7 +87,7 @@ function newServer(setup) {
     port: setup.port,
     securityModes: [setup.secure ? ua.MessageSecurityMode.SignAndEncrypt : ua.MessageSecurityMode.None],
     securityPolicies: [setup.secure ? ua.SecurityPolicy.Basic256Sha256 : ua.SecurityPolicy.None],
-    serverCertificateManager: store("pki"),
+    serverCertificateManager: clients,
     userCertificateManager: store("users"),
     allowAnonymous: !setup.username,
     userManager: { isValidUser },
@@ -139,6 +147,7 @@ function noteRead(entry) {
 /** @param {unknown} request */
 function noteRequest(request) {
   if (request instanceof ua.ReadRequest) counts.largestRead = Math.max(counts.largestRead, request.nodesToRead?.length ?? 0);
+  if (request instanceof ua.ActivateSessionRequest) counts.activations++;
   if (!(request instanceof ua.WriteRequest)) return;
   const [at, writes] = [now(), request.nodesToWrite ?? []];
   counts.writeRequests++;
@@ -148,6 +157,34 @@ function noteRequest(request) {
     const acting = Boolean(value.value.value) !== Boolean(point?.invert);
     record.writes.push({ tag: point?.tag ?? nodeId.toString(), acting, at, request: counts.writeRequests });
   }
+}
+
+/**
+ * Returns a copy with another last byte. A certificate so changed still parses, and has the same key.
+ * @param {Buffer} bytes
+ */
+function altered(bytes) {
+  const copy = Buffer.from(bytes);
+  copy[copy.length - 1] ^= 1;
+  return copy;
+}
+
+/** @param {import("node-opcua").ServerSecureChannelLayer} channel */
+function noteChannel(channel) {
+  counts.connections++;
+  if (spoilt === "channel certificate") {
+    channel.getCertificate = () => server.getCertificate();
+    channel.getCertificateChain = () => [altered(server.getCertificate())];
+  }
+  const send = channel.send_response.bind(channel);
+  channel.send_response = (type, response, ...rest) => {
+    if (response instanceof ua.OpenSecureChannelResponse && response.securityToken.tokenId > 1) counts.renewals++;
+    if (response instanceof ua.CreateSessionResponse) {
+      if (spoilt === "session certificate") response.serverCertificate = altered(response.serverCertificate);
+      if (spoilt === "signature") response.serverSignature.signature = altered(response.serverSignature.signature);
+    }
+    send(type, response, ...rest);
+  };
 }
 
 /** @param {string} tag */
@@ -181,7 +218,7 @@ const commands = {
     let beats = 0;
     if (setup.heartbeat) setInterval(() => assign(setup.heartbeat, ++beats), 100);
     server.on("request", noteRequest);
-    server.on("newChannel", () => counts.connections++);
+    server.on("newChannel", noteChannel);
     server.on("create_session", () => counts.sessionsMade++);
     await server.start();
     return server.getCertificate().toString("base64");
@@ -210,6 +247,10 @@ const commands = {
   counts: () => ({ ...counts, sessions: server.currentSessionCount }),
 
   trust: ({ bytes }) => server.serverCertificateManager.trustCertificate(Buffer.from(bytes, "base64")),
+
+  spoil({ tag }) {
+    spoilt = tag;
+  },
 
   drop() {
     for (const endpoint of server.endpoints) endpoint.abruptlyInterruptChannels();

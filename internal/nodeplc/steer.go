@@ -23,6 +23,19 @@ func (p *PLC) Trust(certificate []byte) error {
 	return p.do(command{Do: "trust", Bytes: certificate}, nil)
 }
 
+// Proof is one of the things by which a secure server shows who it is.
+type Proof string
+
+// The proofs.
+const (
+	ChannelCertificate Proof = "channel certificate"
+	SessionCertificate Proof = "session certificate"
+	SessionSignature   Proof = "signature"
+)
+
+// Spoil makes one proof wrong in later connections. An empty one spoils none.
+func (p *PLC) Spoil(proof Proof) error { return p.do(command{Do: "spoil", Tag: string(proof)}, nil) }
+
 // Drop breaks every connection. Their sessions stay until they are closed or time out.
 func (p *PLC) Drop() error { return p.do(command{Do: "drop"}, nil) }
 
@@ -35,6 +48,7 @@ func (p *PLC) Stall(wait time.Duration) error {
 type Counts struct {
 	Connections, SessionsMade int
 	Sessions                  int // open now
+	Activations, Renewals     int
 	WriteRequests             int
 	LargestRead, LargestWrite int // nodes in one request
 }

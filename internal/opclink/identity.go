@@ -83,6 +83,9 @@ func (id *Identity) create(path string) ([]byte, error) {
 	}
 	defer os.Remove(file.Name())
 	defer file.Close()
+	if err := inheritOwner(id.dir, file.Name()); err != nil {
+		return nil, err
+	}
 	text, err := selfSigned(id.vessel)
 	if err != nil {
 		return nil, err

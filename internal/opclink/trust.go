@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gopcua/opcua/ua"
 	"github.com/gopcua/opcua/uapolicy"
@@ -72,6 +73,33 @@ func (l *Link) serverCertificate(ctx context.Context) ([]byte, error) {
 	return leaf(endpoint.ServerCertificate), nil
 }
 
+// Offer is what a server says of itself to anybody who asks. Nothing vouches for it.
+type Offer struct {
+	Name        string
+	Security    []string // such as "Basic256Sha256 SignAndEncrypt"
+	Fingerprint string   // of its certificate; empty when it has none
+}
+
+// Ask connects without a session to learn what the server offers.
+func (l *Link) Ask(ctx context.Context) (offer Offer, err error) {
+	endpoints, err := l.discover(ctx)
+	for _, endpoint := range endpoints {
+		offer.Name = endpoint.Server.ApplicationName.Text
+		_, security, _ := strings.Cut(endpoint.SecurityPolicyURI, "#")
+		if endpoint.SecurityMode != ua.MessageSecurityModeNone {
+			security += " " + strings.TrimPrefix(endpoint.SecurityMode.String(), "MessageSecurityMode")
+		}
+		if !slices.Contains(offer.Security, security) {
+			offer.Security = append(offer.Security, security)
+		}
+		certificate := leaf(endpoint.ServerCertificate)
+		if certificate != nil && (offer.Fingerprint == "" || endpoint == encrypted(endpoints)) {
+			offer.Fingerprint = fingerprint(certificate)
+		}
+	}
+	return offer, err
+}
+
 // discover asks what the server offers. The answer is not authenticated.
 func (l *Link) discover(ctx context.Context) ([]*ua.EndpointDescription, error) {
 	return retryDiscarded(func() ([]*ua.EndpointDescription, error) {
@@ -95,10 +123,17 @@ func (l *Link) discover(ctx context.Context) ([]*ua.EndpointDescription, error) 
 
 // choose returns the endpoint with exactly the link's security, or nil.
 func (l *Link) choose(endpoints []*ua.EndpointDescription) *ua.EndpointDescription {
-	policy, mode := ua.SecurityPolicyURINone, ua.MessageSecurityModeNone
 	if l.secure() {
-		policy, mode = ua.SecurityPolicyURIBasic256Sha256, ua.MessageSecurityModeSignAndEncrypt
+		return encrypted(endpoints)
 	}
+	return find(endpoints, ua.SecurityPolicyURINone, ua.MessageSecurityModeNone)
+}
+
+func encrypted(endpoints []*ua.EndpointDescription) *ua.EndpointDescription {
+	return find(endpoints, ua.SecurityPolicyURIBasic256Sha256, ua.MessageSecurityModeSignAndEncrypt)
+}
+
+func find(endpoints []*ua.EndpointDescription, policy string, mode ua.MessageSecurityMode) *ua.EndpointDescription {
 	for _, endpoint := range endpoints {
 		if endpoint.SecurityPolicyURI == policy && endpoint.SecurityMode == mode {
 			return endpoint
