@@ -52,6 +52,7 @@ func Check(plant *logic.Plant) []Finding {
 		for _, check := range checks.spaces[in.space.Kind] {
 			check(in)
 		}
+		idleButtons(in)
 		findings = append(findings, in.findings...)
 	}
 	return findings
@@ -71,21 +72,28 @@ type inspection struct {
 	inputs    []*logic.Input
 	outputs   []*logic.Output // its own
 	borrowed  []*logic.Output // other spaces', which also_from makes act on its shutdown
+	startable []logic.Effect  // the manual starts that have an output here
 	findings  []Finding
 }
 
 func inspections(plant *logic.Plant) []*inspection {
 	all := make([]*inspection, len(plant.Spaces))
 	byID := make(map[string]*inspection, len(all))
-	for i := range plant.Spaces {
-		all[i] = &inspection{plant: plant, space: &plant.Spaces[i]}
+	for i, view := range logic.New(plant).View().Spaces {
+		all[i] = &inspection{plant: plant, space: &plant.Spaces[i], startable: view.Startable}
 		byID[plant.Spaces[i].ID] = all[i]
 	}
 	for i, detector := range plant.Detectors {
 		byID[detector.Space].detectors = append(byID[detector.Space].detectors, &plant.Detectors[i])
 	}
 	for i, input := range plant.Inputs {
-		byID[input.Space].inputs = append(byID[input.Space].inputs, &plant.Inputs[i])
+		in, traits := byID[input.Space], input.Kind.Traits()
+		// A manual start in a corridor or store, with nothing of its own to start, belongs to the space served.
+		passesOn := in.space.Kind == logic.Corridor || in.space.Kind == logic.Storage
+		if traits.Role == logic.Starts && passesOn && !slices.Contains(in.startable, traits.Effect) {
+			in = byID[in.space.Serves]
+		}
+		in.inputs = append(in.inputs, &plant.Inputs[i])
 	}
 	for i, output := range plant.Outputs {
 		byID[output.Space].outputs = append(byID[output.Space].outputs, &plant.Outputs[i])

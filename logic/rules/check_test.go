@@ -129,6 +129,12 @@ func moved(tag, space string) edit {
 	}
 }
 
+func rehung(tag, space string) edit {
+	return func(p *logic.Plant) {
+		p.Inputs[slices.IndexFunc(p.Inputs, func(in logic.Input) bool { return in.Tag == tag })].Space = space
+	}
+}
+
 func TestDetectors(t *testing.T) {
 	run(t, "trawler", []row{
 		passes("the example"),
@@ -172,12 +178,15 @@ func TestEquipment(t *testing.T) {
 		finds("no machinery", "fail  3.1.4 | fail  3.15.2 iii", without("machinery", "corridor", "store", "relief")),
 		passes("a valve that acts by also_from", moved("XV-301", "machinery")),
 		finds("a sounder that does", "fail hold 5.15.1 iv", moved("HORN-301", "machinery")),
+		passes("a manual start that hangs in the corridor", rehung("HS-101", "corridor")),
+		finds("one at the bridge", "fail machinery 3.3.6 viii | not_checked bridge 3.3.6 viii", rehung("HS-101", "bridge")),
+		finds("one whose fan is missing", "fail machinery 3.15.2 ii b | not_checked machinery 3.3.4 iv", without("FAN-101")),
 		finds("plant in the engine room", "not_checked machinery 3.1.4, 3.3.1 i", func(p *logic.Plant) { p.Space("machinery").Kind = logic.EngineRoom }),
 	}
 	for tags, want := range map[string]string{
 		"HORN-101": "machinery 3.15.2 ii", "LAMP-111": "corridor 3.15.2 ii", "LAMP-301": "hold 5.15.1 iv", "HORN-911": "bridge 3.15.2 ii",
-		"SCREEN-101": "machinery 3.15.2 ii a", "HS-102": "machinery 3.3.2 i a", "FAN-101": "machinery 3.15.2 ii b",
-		"KING-101 COMP-101": "machinery 3.15.2 ii c", "POWER-101": "machinery 3.13.2 iv", "POWER-121": "store 3.13.2 iv",
+		"SCREEN-101 HS-102": "machinery 3.15.2 ii a", "HS-102": "machinery 3.3.2 i a", "FAN-101 HS-103": "machinery 3.15.2 ii b",
+		"KING-101 COMP-101 HS-104": "machinery 3.15.2 ii c", "POWER-101": "machinery 3.13.2 iv", "POWER-121": "store 3.13.2 iv",
 		"FS-101": "machinery 3.3.3 ii", "DELUGE-101": "machinery 3.3.6 vi", "DELUGE-201": "factory 5.15.1 v",
 		"HS-101": "machinery 3.3.6 viii", "PUMP-102": "machinery 3.3.6 iv", "LT-102": "machinery 3.3.6 v", "PT-101": "machinery 3.3.6 v",
 		"XV-301": "hold 5.11.1", "XV-302": "hold 5.11.1", "SCREEN-301 HS-302": "hold 5.3.2 iii", "HS-302": "hold 5.3.2 iii",
@@ -189,7 +198,7 @@ func TestEquipment(t *testing.T) {
 
 func TestVentilation(t *testing.T) {
 	const m, outlet = "machinery", "machinery 3.3.3 vi, 3.3.4 v"
-	dry := all(without("DELUGE-101", "PUMP-101", "PUMP-102"), unset(m, flow, tank, drainage))
+	dry := all(without("HS-101", "DELUGE-101", "PUMP-101", "PUMP-102"), unset(m, flow, tank, drainage))
 	run(t, "trawler", []row{
 		passes("30 changes", set(m, normal, 7350)),
 		passes("30 changes, in awkward binary", set(m, volume, 245.3), set(m, normal, 7359)),
@@ -244,8 +253,8 @@ func TestCR(t *testing.T) {
 		passes("30 changes", set(e, hoodVolume, 20), set(e, hoodFlow, 600)),
 		finds("fewer", "fail "+clause+"(1)", set(e, hoodVolume, 20), set(e, hoodFlow, 599)),
 		finds("no hood figures", "not_checked "+clause+"(1)", unset(e, hoodFlow)),
-		finds("no spray", "fail "+clause+"(2)", without("SPRAY-101")),
-		finds("no compressor stop", "fail "+clause+"(3)", without("KING-101", "COMP-101")),
+		finds("no spray", "fail "+clause+"(2)", without("SPRAY-101", "HS-101", "HS-102")),
+		finds("no compressor stop", "fail "+clause+"(3)", without("KING-101", "COMP-101", "HS-103")),
 		finds("no detector", "fail "+clause+"(3)", without("AT-101", "AT-102")),
 		finds("no alarm inside", "fail "+clause+"(3)", without("HORN-101")),
 		finds("no alarm outside", "fail  CR 3.5.3 (a)(ii)(3)", without("wheelhouse")),

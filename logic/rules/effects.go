@@ -3,6 +3,8 @@ package rules
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"nh3guard/logic"
 )
@@ -45,6 +47,19 @@ func waterScreen(in *inspection) {
 	in.needOutput(in.either("3.15.2 ii a", "5.3.2 iii"), "A water screen at the doors", logic.WaterScreen, screens)
 	if len(screens) > 0 {
 		in.needInput(in.either("3.3.2 i a", "5.3.2 iii"), "A manual start for the water screen", "water_screen_button")
+	}
+}
+
+// idleButtons names each manual start that only alarms. It may be wired straight to its equipment, which the file cannot show.
+func idleButtons(in *inspection) {
+	for _, input := range in.inputs {
+		if traits := input.Kind.Traits(); traits.Role == logic.Starts && !slices.Contains(in.startable, traits.Effect) {
+			in.add(Finding{
+				Clause: traits.Clause, Text: "What " + input.Tag + " starts",
+				Required: "an output for " + strings.ReplaceAll(string(traits.Effect), "_", " "), Actual: "none, so it only alarms",
+				Remedy: "List it under the space that it protects, add the output, or show the surveyor its own wiring.",
+			}, NotChecked)
+		}
 	}
 }
 
