@@ -102,6 +102,17 @@ func (s *sheet) cell(row textfile.Row, key string) string {
 	return text
 }
 
+// rest returns a row's cells, but for those under some keys, each with its heading.
+func (s *sheet) rest(row textfile.Row, used ...string) string {
+	var cells []string
+	for column, text := range row.Cells {
+		if text != "" && !slices.ContainsFunc(used, func(key string) bool { return s.column(key) == column }) {
+			cells = append(cells, s.Header.Cell(column)+": "+text)
+		}
+	}
+	return strings.Join(cells, "; ")
+}
+
 func (l *list) readHeader(table *textfile.Table, names naming) (*sheet, error) {
 	s := &sheet{Table: table, columns: map[string]int{}}
 	var unknown []string

@@ -57,8 +57,9 @@ func TestTheSampleListIsTheExampleTrawler(t *testing.T) {
 	if diff := cmp.Diff(want, must(config.Parse("written", result.File)), notInAList); diff != "" {
 		t.Error(diff)
 	}
-	if !bytes.Contains(result.File, []byte("# Cable: W001")) || result.Notes[0] != "list: columns kept only as comments: Cable." {
-		t.Errorf("the cable column was lost; the notes are %q", result.Notes)
+	if !bytes.Contains(result.File, []byte("# Cable: W001")) || !bytes.Contains(result.File, []byte("# Tag: PLC-WD")) ||
+		result.Notes[0] != "list: columns kept only as comments: Cable." {
+		t.Errorf("a cell was lost; the notes are %q", result.Notes)
 	}
 }
 
@@ -166,6 +167,14 @@ func TestMistakesNameTheirRows(t *testing.T) {
 	} {
 		if _, err := Import("list", []byte(list), Options{Rules: rules.ABS2019}); fmt.Sprint(err) != want {
 			t.Errorf("%.200q gave\n%v\nwant\n%s", strings.TrimPrefix(list, head), err, want)
+		}
+	}
+}
+
+func TestIDsFromNames(t *testing.T) {
+	for name, want := range map[string]string{"Fish hold 2 (aft)": "fish-hold-2-aft", "Kjølerom Ærø": "kjolerom-aero", "Cámara": "camara", "Ｈｏｌｄ": "hold", "Трюм": ""} {
+		if got := slug(name); got != want {
+			t.Errorf("%q gave %q", name, got)
 		}
 	}
 }

@@ -44,7 +44,7 @@ func (l *list) readLinkNode(s *sheet, row textfile.Row, at origin, kind string) 
 	case known.text != "":
 		l.fail(at, "this link already has a %s (%s); keep one, or name another link", kind, known.from(at))
 	default:
-		*known = fact{at, node}
+		*known = fact{at, node, s.rest(row, "kind", "node", "link")}
 	}
 }
 

@@ -90,6 +90,9 @@ func (l *list) readRow(s *sheet, row textfile.Row, at origin) {
 		l.fail(at, "kind is empty; write detector, a kind of input or output, or spare")
 	case s.cell(row, "tag") == "" && s.cell(row, "space") != "" && s.cell(row, "space_kind") != "":
 		l.placeIn(s, row, at)
+		if rest := s.rest(row, "space", "space_name", "space_kind", "serves"); rest != "" {
+			l.note("%s: only describes a space, so this was left out: %.100s.", at.from(origin{}), rest)
+		}
 	default:
 		l.note("%s: not a point, so left out: %.100s.", at.from(origin{}), strings.Join(content, ", "))
 	}

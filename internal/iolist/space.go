@@ -24,14 +24,14 @@ type space struct {
 // fact is something that any of several rows may say, so long as they agree.
 type fact struct {
 	origin
-	text string
+	text, comment string
 }
 
 func (l *list) learn(known *fact, key, text string, at origin) {
 	switch {
 	case text == "":
 	case known.text == "":
-		*known = fact{at, text}
+		*known = fact{origin: at, text: text}
 	case spelling.Fold(known.text) != spelling.Fold(text):
 		l.fail(at, "%s is %.64q here but %.64q in %s; make them agree", key, text, known.text, known.from(at))
 	}
@@ -93,7 +93,7 @@ func slug(name string) string {
 			return -1
 		}
 		return r
-	}, plainLetters.Replace(norm.NFD.String(strings.ToLower(name))))
+	}, plainLetters.Replace(strings.ToLower(norm.NFKD.String(name))))
 	id := strings.Trim(notInID.ReplaceAllString(plain, "-"), "-")
 	return id[:min(len(id), longest)]
 }

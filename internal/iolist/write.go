@@ -35,6 +35,12 @@ func (d *draft) fact(from origin, key, value string) {
 	}
 }
 
+func (d *draft) linkNode(key string, node fact) {
+	if node.text != "" {
+		d.line(node.origin, "    %s: %s%s", key, scalar(node.text), remark(node.comment))
+	}
+}
+
 func (l *list) write(options Options) *draft {
 	d, none := &draft{origins: map[int]origin{}, follows: map[int]bool{}}, origin{}
 	id := cmp.Or(options.ID, slug(options.Name), "vessel")
@@ -52,8 +58,8 @@ func (l *list) write(options Options) *draft {
 		d.line(none, "  %s:", scalar(link.name))
 		d.fact(none, "endpoint", link.endpoint)
 		d.fact(none, "security", link.security)
-		d.fact(link.heartbeat.origin, "heartbeat", link.heartbeat.text)
-		d.fact(link.watchdog.origin, "watchdog", link.watchdog.text)
+		d.linkNode("heartbeat", link.heartbeat)
+		d.linkNode("watchdog", link.watchdog)
 	}
 	d.line(none, "")
 	d.line(none, "spaces:")
@@ -123,11 +129,14 @@ func (l *list) writePoint(d *draft, p point) {
 		}
 		pairs = append(pairs, f.key+": "+value)
 	}
-	remark := ""
-	if p.comment != "" {
-		remark = "   # " + printable(p.comment)
+	d.line(p.origin, "      - {%s}%s", strings.Join(pairs, ", "), remark(p.comment))
+}
+
+func remark(comment string) string {
+	if comment == "" {
+		return ""
 	}
-	d.line(p.origin, "      - {%s}%s", strings.Join(pairs, ", "), remark)
+	return "   # " + printable(comment)
 }
 
 var plainScalar = regexp.MustCompile(`^-?[\pL\pN]([\pL\pN_ ./;=()+-]|:[/\d])*$`)
