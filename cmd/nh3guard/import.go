@@ -8,6 +8,7 @@ import (
 	"nh3guard/internal/iolist"
 	"nh3guard/internal/spelling"
 	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 	"nh3guard/logic/rules"
 )
 
@@ -30,7 +31,7 @@ Every mistake is listed with its row. An existing file is never overwritten.`,
   nh3guard import liste.csv --encoding windows-1252 --column Rom=space --out draft.yaml`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			data, err := textfile.Read(args[0], textfile.MaxTableBytes)
+			data, err := textfile.Read(args[0], table.MaxBytes)
 			if err != nil {
 				return unusable(err)
 			}
@@ -57,7 +58,7 @@ Every mistake is listed with its row. An existing file is never overwritten.`,
 }
 
 // addTableFlags adds the flags that settle what a CSV file or a workbook leaves open.
-func addTableFlags(cmd *cobra.Command, options *textfile.Options) {
+func addTableFlags(cmd *cobra.Command, options *table.Options) {
 	flags := cmd.Flags()
 	flags.StringVar(&options.Encoding, "encoding", "", "the `CODEPAGE` of a CSV file that is not Unicode, such as windows-1252")
 	flags.StringVar(&options.Sheet, "sheet", "", "read only the sheet with this `NAME`")

@@ -9,6 +9,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/replay"
 	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 )
 
 var replayFormats = map[string]func(*replay.Log, io.Writer) error{
@@ -58,7 +59,7 @@ func readReplay(path, vesselFile string, options replay.Options) (*replay.Log, e
 	if err != nil {
 		return nil, err
 	}
-	data, err := textfile.Read(path, textfile.MaxTableBytes)
+	data, err := textfile.Read(path, table.MaxBytes)
 	if err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"errors"
 	"fmt"
 	"path/filepath"
 	"regexp"
@@ -144,7 +143,7 @@ func yamlNumber(text string) (float64, error) {
 
 func (s *section) parseNumber(key, text string) (float64, bool) {
 	value, err := yamlNumber(text)
-	if _, ambiguous := errors.AsType[*textfile.AmbiguousError](err); ambiguous {
+	if textfile.IsAmbiguous(err) {
 		s.fail(key, key+" "+err.Error(), "write the one that you mean")
 	} else if err != nil {
 		s.fail(key, key+" "+err.Error(), "write figures without a unit, such as 250 or 2.5")

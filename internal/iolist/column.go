@@ -11,7 +11,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/spelling"
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 )
 
 // comment is the key of a column that is only carried into the vessel file's comments.
@@ -79,7 +79,7 @@ func (n naming) isHeader(cells []string) bool {
 
 // sheet is a table whose columns are understood.
 type sheet struct {
-	*textfile.Table
+	*table.Table
 	columns  map[string]int
 	comments []int
 	number   func(string) (float64, error)
@@ -94,7 +94,7 @@ func (s *sheet) column(key string) int {
 }
 
 // cell returns a row's value for a key. A dash is how lists say "nothing here".
-func (s *sheet) cell(row textfile.Row, key string) string {
+func (s *sheet) cell(row table.Row, key string) string {
 	text := row.Cell(s.column(key))
 	if strings.Trim(text, "-–—") == "" || strings.EqualFold(text, "n/a") {
 		return ""
@@ -103,7 +103,7 @@ func (s *sheet) cell(row textfile.Row, key string) string {
 }
 
 // rest returns a row's cells, but for those under some keys, each with its heading.
-func (s *sheet) rest(row textfile.Row, used ...string) string {
+func (s *sheet) rest(row table.Row, used ...string) string {
 	var cells []string
 	for column, text := range row.Cells {
 		if text != "" && !slices.ContainsFunc(used, func(key string) bool { return s.column(key) == column }) {
@@ -113,21 +113,21 @@ func (s *sheet) rest(row textfile.Row, used ...string) string {
 	return strings.Join(cells, "; ")
 }
 
-func (l *list) readHeader(table *textfile.Table, names naming) (*sheet, error) {
-	s := &sheet{Table: table, columns: map[string]int{}}
+func (l *list) readHeader(source *table.Table, names naming) (*sheet, error) {
+	s := &sheet{Table: source, columns: map[string]int{}}
 	var unknown []string
 	for _, exactly := range []bool{true, false} {
-		for column, heading := range table.Header.Cells {
+		for column, heading := range source.Header.Cells {
 			key, exact := names.key(heading)
 			first, taken := s.columns[key]
-			_, firstExact := names.key(table.Header.Cell(first))
+			_, firstExact := names.key(source.Header.Cell(first))
 			switch {
 			case exact != exactly:
 			case key == comment:
 				s.comments = append(s.comments, column)
 			case taken && exact == firstExact:
-				return nil, table.Errorf(table.Header, "the columns %q and %q both give %s; rename one, or give --column %q",
-					table.Header.Cells[first], heading, key, heading+"="+comment)
+				return nil, source.Errorf(source.Header, "the columns %q and %q both give %s; rename one, or give --column %q",
+					source.Header.Cells[first], heading, key, heading+"="+comment)
 			case key != "" && !taken:
 				s.columns[key] = column
 			default:
@@ -142,13 +142,13 @@ func (l *list) readHeader(table *textfile.Table, names naming) (*sheet, error) {
 		return nil, err
 	}
 	if len(unknown) > 0 {
-		l.note("%s: columns kept only as comments: %s.", table.Name, strings.Join(unknown, ", "))
+		l.note("%s: columns kept only as comments: %s.", source.Name, strings.Join(unknown, ", "))
 	}
 	var numeric []int
 	for _, key := range numberKeys {
 		numeric = append(numeric, s.column(key))
 	}
-	s.number, s.date = table.Numbers(numeric...), table.Times(s.column("calibrated"))
+	s.number, s.date = source.Numbers(numeric...), source.Times(s.column("calibrated"))
 	return s, nil
 }
 

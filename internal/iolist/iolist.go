@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 
 // Options gives what an I/O list does not say. Only Rules is required.
 type Options struct {
-	Table     textfile.Options
+	Table     table.Options
 	ID, Name  string
 	Rules     string
 	Endpoints []string // each a URL, or LINK=URL
@@ -39,16 +39,16 @@ func Import(name string, data []byte, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	tables, err := textfile.ParseTables(name, data, options.Table, naming.isHeader)
-	if errors.Is(err, textfile.ErrNoHeader) {
+	tables, err := table.Parse(name, data, options.Table, naming.isHeader)
+	if errors.Is(err, table.ErrNoHeader) {
 		err = fmt.Errorf("%w; the list needs the headings tag, space, kind and node, or --column HEADING=KEY for each that is named otherwise", err)
 	}
 	if err != nil {
 		return nil, err
 	}
 	list := &list{name: name, spaceByName: map[string]*space{}, spaceByID: map[string]*space{}, linkByName: map[string]*link{}}
-	for _, table := range tables {
-		if err := list.readTable(table, naming); err != nil {
+	for _, source := range tables {
+		if err := list.readTable(source, naming); err != nil {
 			return nil, err
 		}
 	}
@@ -68,9 +68,9 @@ func Import(name string, data []byte, options Options) (*Result, error) {
 
 // origin is a row of the list. The zero value stands for the list as a whole, or the options.
 type origin struct {
-	table *textfile.Table
-	row   int
-	order int // among all the rows of all the sheets
+	source *table.Table
+	row    int
+	order  int // among all the rows of all the sheets
 }
 
 type mistake struct {
@@ -106,10 +106,10 @@ func (l *list) adopt(mistakes *config.Error, draft *draft) {
 	known := len(l.mistakes) > 0
 	for _, problem := range mistakes.Problems {
 		at, other := draft.origins[problem.Line], ""
-		if known && (at.table == nil || draft.follows[problem.Line]) {
+		if known && (at.source == nil || draft.follows[problem.Line]) {
 			continue
 		}
-		if first := draft.origins[problem.OtherLine]; first.table != nil {
+		if first := draft.origins[problem.OtherLine]; first.source != nil {
 			other = " (" + first.from(at) + ")"
 		}
 		l.fail(at, "%s%s; %s", problem.Cause, other, problem.Fix)
@@ -118,10 +118,10 @@ func (l *list) adopt(mistakes *config.Error, draft *draft) {
 
 // from names a row as seen from another, with its sheet only if that differs.
 func (o origin) from(other origin) string {
-	if o.table == other.table {
+	if o.source == other.source {
 		return fmt.Sprintf("row %d", o.row)
 	}
-	return fmt.Sprintf("%s: row %d", o.table.Name, o.row)
+	return fmt.Sprintf("%s: row %d", o.source.Name, o.row)
 }
 
 func (l *list) failure() error {
@@ -132,7 +132,7 @@ func (l *list) failure() error {
 	}
 	for _, m := range l.mistakes[:min(len(l.mistakes), maxErrors)] {
 		place := l.name
-		if m.table != nil {
+		if m.source != nil {
 			place = m.from(origin{})
 		}
 		lines = append(lines, place+": "+m.text)

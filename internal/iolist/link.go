@@ -7,7 +7,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/spelling"
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 )
 
 // link is a PLC that the list names.
@@ -32,7 +32,7 @@ func (l *list) link(title string, at origin) *link {
 }
 
 // readLinkNode reads the row of a heartbeat or a watchdog.
-func (l *list) readLinkNode(s *sheet, row textfile.Row, at origin, kind string) {
+func (l *list) readLinkNode(s *sheet, row table.Row, at origin, kind string) {
 	link := l.link(s.cell(row, "link"), at)
 	known := &link.heartbeat
 	if kind == "watchdog" {

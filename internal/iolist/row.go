@@ -2,7 +2,6 @@ package iolist
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/spelling"
 	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 	"nh3guard/logic"
 )
 
@@ -55,26 +55,26 @@ type field struct {
 	items []string
 }
 
-func (l *list) readTable(table *textfile.Table, names naming) error {
-	if table.Header.Cells == nil {
-		l.note("%s: not used, since it has no header row.", table.Name)
+func (l *list) readTable(source *table.Table, names naming) error {
+	if source.Header.Cells == nil {
+		l.note("%s: not used, since it has no header row.", source.Name)
 		return nil
 	}
-	if l.rows+len(table.Rows) > maxRows {
-		return fmt.Errorf("%s: the list is over the limit of %d rows; check that it is the right file", table.Name, maxRows)
+	if l.rows+len(source.Rows) > maxRows {
+		return fmt.Errorf("%s: the list is over the limit of %d rows; check that it is the right file", source.Name, maxRows)
 	}
-	s, err := l.readHeader(table, names)
+	s, err := l.readHeader(source, names)
 	if err != nil {
 		return err
 	}
-	for _, row := range table.Rows {
+	for _, row := range source.Rows {
 		l.rows++
-		l.readRow(s, row, origin{table, row.Number, l.rows})
+		l.readRow(s, row, origin{source, row.Number, l.rows})
 	}
 	return nil
 }
 
-func (l *list) readRow(s *sheet, row textfile.Row, at origin) {
+func (l *list) readRow(s *sheet, row table.Row, at origin) {
 	written := s.cell(row, "kind")
 	kind, content := spelling.Fold(written), slices.DeleteFunc(slices.Clone(row.Cells), func(cell string) bool { return cell == "" })
 	switch part := parts[kind]; {
@@ -98,7 +98,7 @@ func (l *list) readRow(s *sheet, row textfile.Row, at origin) {
 	}
 }
 
-func (l *list) readPoint(s *sheet, row textfile.Row, at origin, part string) {
+func (l *list) readPoint(s *sheet, row table.Row, at origin, part string) {
 	l.link(s.cell(row, "link"), at)
 	space, p, sound := l.placeIn(s, row, at), point{origin: at, comment: l.remarks(s, row, at, part)}, true
 	for _, key := range config.Keys(part) {
@@ -107,7 +107,7 @@ func (l *list) readPoint(s *sheet, row textfile.Row, at origin, part string) {
 			continue
 		}
 		value, err := s.value(key, text)
-		if _, ambiguous := errors.AsType[*textfile.AmbiguousError](err); ambiguous {
+		if textfile.IsAmbiguous(err) {
 			l.fail(at, "%s %v", key, err)
 		} else if err != nil {
 			l.fail(at, "%s %v; correct the cell, or empty it", key, err)
@@ -120,7 +120,7 @@ func (l *list) readPoint(s *sheet, row textfile.Row, at origin, part string) {
 }
 
 // remarks gathers the cells of a row that have no key in its part of the vessel file.
-func (l *list) remarks(s *sheet, row textfile.Row, at origin, part string) string {
+func (l *list) remarks(s *sheet, row table.Row, at origin, part string) string {
 	var remarks []string
 	own := append(config.Keys(part), "kind")
 	for _, key := range pointKeys {

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"nh3guard/internal/spelling"
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 )
 
 // space gathers the rows that name one space.
@@ -38,7 +38,7 @@ func (l *list) learn(known *fact, key, text string, at origin) {
 }
 
 // placeIn returns a row's space, or nil.
-func (l *list) placeIn(s *sheet, row textfile.Row, at origin) *space {
+func (l *list) placeIn(s *sheet, row table.Row, at origin) *space {
 	title := s.cell(row, "space")
 	if title == "" {
 		l.fail(at, "space is empty; name the space that this point protects")

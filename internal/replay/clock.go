@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 )
 
 // timeStyle is how a log tells the time. Its results are told the same way.
@@ -35,22 +36,22 @@ type clock struct {
 	style      timeStyle
 }
 
-func newClock(table *textfile.Table, layout *layout) *clock {
-	header := table.Header.Cells
+func newClock(source *table.Table, layout *layout) *clock {
+	header := source.Header.Cells
 	c := &clock{date: layout.find(header, dateColumn), time: layout.find(header, timeColumn)}
 	if seconds := layout.find(header, secondsColumn); c.time < 0 && seconds >= 0 {
 		c.time, c.date, c.inSeconds = seconds, -1, true
 	} else if c.time < 0 {
 		c.time, c.date = c.date, -1
 	}
-	c.number, c.dateTime = table.Numbers(c.time), table.Times(c.time)
+	c.number, c.dateTime = source.Numbers(c.time), source.Times(c.time)
 	if c.date >= 0 {
-		c.dateTime = table.Times(c.date)
+		c.dateTime = source.Times(c.date)
 	}
 	return c
 }
 
-func (c *clock) read(row textfile.Row) (time.Time, error) {
+func (c *clock) read(row table.Row) (time.Time, error) {
 	text := row.Cell(c.time)
 	if text == "" {
 		return time.Time{}, errors.New("the time is empty; fill it in, or delete the row")
@@ -75,11 +76,11 @@ func (c *clock) parse(text string) (time.Time, timeStyle, error) {
 		return at, timeOfDay, err
 	}
 	at, dateErr := c.dateTime(text)
-	if _, ambiguous := errors.AsType[*textfile.AmbiguousError](dateErr); ambiguous || dateErr == nil && !c.inSeconds {
+	if textfile.IsAmbiguous(dateErr) || dateErr == nil && !c.inSeconds {
 		return at, dated, dateErr
 	}
 	seconds, err := c.number(text)
-	if _, ambiguous := errors.AsType[*textfile.AmbiguousError](err); ambiguous {
+	if textfile.IsAmbiguous(err) {
 		return at, elapsed, err
 	}
 	const unixFrom, unixTo = 1e9, 4e9       // the years 2001 to 2096

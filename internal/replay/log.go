@@ -8,12 +8,12 @@ import (
 	"time"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 )
 
 // Options says how to read a logger's file.
 type Options struct {
-	Table   textfile.Options
+	Table   table.Options
 	Columns []string // each HEADING=MEANING: a detector's tag, or time, date, seconds, tag or ppm
 }
 
@@ -48,15 +48,15 @@ func Read(name string, data []byte, vessel *config.Vessel, options Options) (*Lo
 	if err != nil {
 		return nil, err
 	}
-	tables, err := textfile.ParseTables(name, data, options.Table, layout.isHeader)
-	if errors.Is(err, textfile.ErrNoHeader) {
+	tables, err := table.Parse(name, data, options.Table, layout.isHeader)
+	if errors.Is(err, table.ErrNoHeader) {
 		err = fmt.Errorf("%w; the log needs a column headed time and one headed by a detector's tag, such as %s, "+
 			"or else --column HEADING=time and --column HEADING=TAG", err, vessel.Plant.Detectors[0].Tag)
 	}
 	if err != nil {
 		return nil, err
 	}
-	tables = slices.DeleteFunc(tables, func(t *textfile.Table) bool { return t.Header.Cells == nil })
+	tables = slices.DeleteFunc(tables, func(t *table.Table) bool { return t.Header.Cells == nil })
 	if len(tables) > 1 {
 		return nil, fmt.Errorf("%s: %d sheets hold a log; choose one with --sheet", name, len(tables))
 	}
@@ -78,14 +78,14 @@ func (l *Log) note(format string, args ...any) {
 	l.Notes = append(l.Notes, fmt.Sprintf(format, args...))
 }
 
-func (l *Log) readRows(table *textfile.Table, layout *layout) error {
-	clock := newClock(table, layout)
-	readings, err := newReadings(table, layout, l.vessel, clock)
+func (l *Log) readRows(source *table.Table, layout *layout) error {
+	clock := newClock(source, layout)
+	readings, err := newReadings(source, layout, l.vessel, clock)
 	if err != nil {
 		return err
 	}
 	var skipped []string
-	for _, row := range table.Rows {
+	for _, row := range source.Rows {
 		at, err := clock.read(row)
 		if err != nil && !readings.anyIn(row) { // units under the header, or a footer
 			skipped = append(skipped, fmt.Sprint(row.Number))
@@ -95,11 +95,11 @@ func (l *Log) readRows(table *textfile.Table, layout *layout) error {
 			continue
 		}
 		if err != nil {
-			return table.Errorf(row, "%w", err)
+			return source.Errorf(row, "%w", err)
 		}
 		samples, err := readings.read(row)
 		if err != nil {
-			return table.Errorf(row, "%w", err)
+			return source.Errorf(row, "%w", err)
 		}
 		for _, s := range samples {
 			l.logged[s.detector] = true
@@ -120,7 +120,7 @@ func (l *Log) readRows(table *textfile.Table, layout *layout) error {
 
 // putInOrder accepts the oldest or the newest row first. Any other order may be a clock
 // that was set back, and sorting would then shuffle two different hours together.
-func (l *Log) putInOrder(table *textfile.Table) error {
+func (l *Log) putInOrder(source *table.Table) error {
 	newestFirst := func(a, b moment) int { return b.at.Compare(a.at) }
 	// Without dates, 23:59 then 00:00 is more likely to be midnight.
 	if last := l.moments[len(l.moments)-1]; l.style != timeOfDay && last.at.Before(l.moments[0].at) && slices.IsSortedFunc(l.moments, newestFirst) {
@@ -129,13 +129,13 @@ func (l *Log) putInOrder(table *textfile.Table) error {
 	l.start = l.moments[0].at
 	for i := 1; i < len(l.moments); i++ {
 		before, now := l.moments[i-1], l.moments[i]
-		row := textfile.Row{Number: now.row}
+		row := table.Row{Number: now.row}
 		if now.at.Before(before.at) {
-			return table.Errorf(row, "the time goes back from %s to %s; sort the rows by time, add a date if the log passes midnight, or split it where the clock was changed",
+			return source.Errorf(row, "the time goes back from %s to %s; sort the rows by time, add a date if the log passes midnight, or split it where the clock was changed",
 				l.stamp(before.at), l.stamp(now.at))
 		}
 		if now.at.After(l.start.AddDate(longestYears, 0, 0)) {
-			return table.Errorf(row, "%s is over %d years after the first reading; correct the time", l.stamp(now.at), longestYears)
+			return source.Errorf(row, "%s is over %d years after the first reading; correct the time", l.stamp(now.at), longestYears)
 		}
 	}
 	return nil

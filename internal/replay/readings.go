@@ -11,6 +11,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/opclink"
 	"nh3guard/internal/textfile"
+	"nh3guard/internal/textfile/table"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -39,7 +40,7 @@ type channel struct {
 
 // readings reads the concentrations in each row.
 type readings struct {
-	table  *textfile.Table
+	source *table.Table
 	layout *layout
 	vessel *config.Vessel
 	number func(string) (float64, error)
@@ -50,9 +51,9 @@ type readings struct {
 	isUnused   map[string]bool
 }
 
-func newReadings(table *textfile.Table, layout *layout, vessel *config.Vessel, clock *clock) (*readings, error) {
-	header := table.Header.Cells
-	r := &readings{table: table, layout: layout, vessel: vessel, tag: -1, value: -1, isUnused: map[string]bool{}}
+func newReadings(source *table.Table, layout *layout, vessel *config.Vessel, clock *clock) (*readings, error) {
+	header := source.Header.Cells
+	r := &readings{source: source, layout: layout, vessel: vessel, tag: -1, value: -1, isUnused: map[string]bool{}}
 	var columns []int
 	taken := map[int]bool{}
 	for column, heading := range header {
@@ -61,11 +62,11 @@ func newReadings(table *textfile.Table, layout *layout, vessel *config.Vessel, c
 			continue
 		}
 		if taken[detector] {
-			return nil, table.Errorf(table.Header, "two columns hold %s; delete or rename one", vessel.Plant.Detectors[detector].Tag)
+			return nil, source.Errorf(source.Header, "two columns hold %s; delete or rename one", vessel.Plant.Detectors[detector].Tag)
 		}
 		channel, err := r.channel(column, detector, unit)
 		if err != nil {
-			return nil, table.Errorf(table.Header, "%w", err)
+			return nil, source.Errorf(source.Header, "%w", err)
 		}
 		r.channels, columns, taken[detector] = append(r.channels, channel), append(columns, column), true
 	}
@@ -78,7 +79,7 @@ func newReadings(table *textfile.Table, layout *layout, vessel *config.Vessel, c
 			r.leaveOut(heading)
 		}
 	}
-	r.number = table.Numbers(columns...)
+	r.number = source.Numbers(columns...)
 	return r, nil
 }
 
@@ -104,11 +105,11 @@ func (r *readings) channel(column, detector int, unit string) (channel, error) {
 }
 
 // takeUnits applies a row of units that stands between the header and the readings.
-func (r *readings) takeUnits(row textfile.Row, beforeReadings bool) (err error) {
+func (r *readings) takeUnits(row table.Row, beforeReadings bool) (err error) {
 	for i, c := range r.channels {
 		if unit := row.Cell(c.column); beforeReadings && unitWord.MatchString(unit) {
 			if r.channels[i], err = r.channel(c.column, c.detector, unit); err != nil {
-				return r.table.Errorf(row, "%w", err)
+				return r.source.Errorf(row, "%w", err)
 			}
 		}
 	}
@@ -118,7 +119,7 @@ func (r *readings) takeUnits(row textfile.Row, beforeReadings bool) (err error) 
 var unitWord = regexp.MustCompile(`(?i)^[(\[]?(ppm|ppb|mA|m?V|mg/m.|.*%.*|LEL)[)\]]?$`)
 
 // anyIn reports whether a row holds what may be a reading.
-func (r *readings) anyIn(row textfile.Row) bool {
+func (r *readings) anyIn(row table.Row) bool {
 	figures := func(column int) bool {
 		cell := row.Cell(column)
 		return strings.ContainsFunc(cell, unicode.IsDigit) && !unitWord.MatchString(cell) || overRange.MatchString(cell)
@@ -126,7 +127,7 @@ func (r *readings) anyIn(row textfile.Row) bool {
 	return figures(r.value) || slices.ContainsFunc(r.channels, func(c channel) bool { return figures(c.column) })
 }
 
-func (r *readings) read(row textfile.Row) ([]sample, error) {
+func (r *readings) read(row table.Row) ([]sample, error) {
 	channels := r.channels
 	if r.tag >= 0 {
 		detector, unit, ok := r.layout.detector(row.Cell(r.tag))
@@ -156,7 +157,6 @@ func (r *readings) read(row textfile.Row) ([]sample, error) {
 func (r *readings) sample(c *channel, text string) (sample, error) {
 	s := sample{detector: int32(c.detector)}
 	value, err := r.number(strings.TrimSpace(strings.TrimLeft(strings.TrimSuffix(strings.ToLower(text), "ppm"), "<>≥≤")))
-	_, ambiguous := errors.AsType[*textfile.AmbiguousError](err)
 	switch {
 	case text == "":
 		s.fault = emptyCell
@@ -165,7 +165,7 @@ func (r *readings) sample(c *channel, text string) (sample, error) {
 		if s.ppm = reading.Value; reading.Quality != logic.Good {
 			s.fault = impossibleValue
 		}
-	case ambiguous:
+	case textfile.IsAmbiguous(err):
 		return s, err
 	case overRange.MatchString(text):
 		s.ppm = r.vessel.Plant.Detectors[c.detector].RangePPM

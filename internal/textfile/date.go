@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -40,7 +42,7 @@ var (
 )
 
 // Time reads a date, with or without a time of day. Without a zone it is taken as UTC.
-// The order is needed only for the likes of "01/02/2026", which is an [AmbiguousError] without it.
+// The order is needed only for the likes of "01/02/2026", which [IsAmbiguous] without it.
 func Time(text string, order DateOrder) (time.Time, error) {
 	date, clock, zone, ok := splitClock(text)
 	var found []time.Time
@@ -51,10 +53,25 @@ func Time(text string, order DateOrder) (time.Time, error) {
 	case len(found) == 0:
 		return time.Time{}, fmt.Errorf("%.40q is not a date", text)
 	case len(found) > 1:
-		return time.Time{}, &AmbiguousError{text, found[0].Format("2 January 2006"), found[1].Format("2 January 2006")}
+		return time.Time{}, &ambiguousError{text, found[0].Format("2 January 2006"), found[1].Format("2 January 2006")}
 	}
 	year, month, day := found[0].Date()
 	return time.Date(year, month, day, 0, 0, 0, 0, zone).Add(clock), nil
+}
+
+// DateOrderIn returns the only order in which all of some dates can be read, or "".
+func DateOrderIn(texts iter.Seq[string]) DateOrder {
+	orders := []DateOrder{DayFirst, MonthFirst, YearFirst}
+	for text := range texts {
+		date, _, _, _ := splitClock(text)
+		if len(readings(date, "")) > 0 {
+			orders = slices.DeleteFunc(orders, func(order DateOrder) bool { return len(readings(date, order)) == 0 })
+		}
+	}
+	if len(orders) != 1 {
+		return ""
+	}
+	return orders[0]
 }
 
 // splitClock takes the time of day and the zone off the end of a date.

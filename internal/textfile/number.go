@@ -3,6 +3,7 @@ package textfile
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"strconv"
 	"strings"
@@ -30,13 +31,16 @@ func (d *Decimal) Set(text string) error {
 	return nil
 }
 
-// AmbiguousError means that a number or a date can be read in two ways.
-type AmbiguousError struct {
-	Text, Either, Or string
+type ambiguousError struct{ text, either, or string }
+
+func (e *ambiguousError) Error() string {
+	return fmt.Sprintf("%q could mean %s or %s", e.text, e.either, e.or)
 }
 
-func (e *AmbiguousError) Error() string {
-	return fmt.Sprintf("%q could mean %s or %s", e.Text, e.Either, e.Or)
+// IsAmbiguous reports whether an error means that a number or a date can be read in two ways.
+func IsAmbiguous(err error) bool {
+	_, ambiguous := errors.AsType[*ambiguousError](err)
+	return ambiguous
 }
 
 var (
@@ -54,7 +58,7 @@ var (
 )
 
 // Number reads a finite number with either decimal mark and any thousands separator.
-// The mark is needed only for the likes of "1,250", which is an [AmbiguousError] without it.
+// The mark is needed only for the likes of "1,250", which [IsAmbiguous] without it.
 func Number(text string, mark Decimal) (float64, error) {
 	if value, ok := simpleNumber(text); ok {
 		return value, nil
@@ -69,7 +73,7 @@ func Number(text string, mark Decimal) (float64, error) {
 	case !commaFits, mark == Point, withPoint == withComma:
 		return withPoint, nil
 	}
-	return 0, &AmbiguousError{text, FormatNumber(withPoint), FormatNumber(withComma)}
+	return 0, &ambiguousError{text, FormatNumber(withPoint), FormatNumber(withComma)}
 }
 
 // simpleNumber spares the patterns for nearly all of a long log: figures, with at most one mark that cannot be for thousands.
@@ -100,4 +104,23 @@ func FormatNumber(value float64) string { return strconv.FormatFloat(value, 'f',
 // that is usual. In the likes of 1.800 it is not: that last zero serves only those who mean thousands.
 func LooksFractional(text string) bool {
 	return strings.Contains(text, ".") && !strings.HasSuffix(text, "0")
+}
+
+// DecimalIn returns the mark that some numbers show between them, or zero if they show neither or both.
+// pointUsual says that whatever wrote them would normally use a point.
+func DecimalIn(texts iter.Seq[string], pointUsual bool) Decimal {
+	var point, comma bool
+	for text := range texts {
+		_, pointFits := numberAs(text, Point)
+		_, commaFits := numberAs(text, Comma)
+		point = point || pointFits && (!commaFits || pointUsual && LooksFractional(text))
+		comma = comma || commaFits && !pointFits
+	}
+	switch {
+	case point == comma:
+		return 0
+	case point:
+		return Point
+	}
+	return Comma
 }

@@ -57,7 +57,7 @@ func TestDateSpellings(t *testing.T) {
 	}
 	_, err := Time("01/02/2026", "")
 	american, _ := Time("01/02/2026", MonthFirst)
-	if !isAmbiguous(err) || american.Month() != time.January {
+	if !IsAmbiguous(err) || american.Month() != time.January {
 		t.Errorf("got %v and %v", err, american)
 	}
 }

@@ -1,4 +1,4 @@
-package textfile
+package table
 
 import (
 	"encoding/csv"
@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"nh3guard/internal/textfile"
 )
 
 func (t *Table) parseCSV(data []byte, isHeader func([]string) bool) error {
-	text, err := Decode(data, t.options.Encoding)
+	text, err := textfile.Decode(data, t.options.Encoding)
 	if err != nil {
 		return err
 	}

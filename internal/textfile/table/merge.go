@@ -1,4 +1,4 @@
-package textfile
+package table
 
 import (
 	"encoding/xml"

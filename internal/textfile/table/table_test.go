@@ -1,22 +1,18 @@
-package textfile
+package table
 
 import (
 	"archive/zip"
 	"bytes"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/xuri/excelize/v2"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+
+	"nh3guard/internal/textfile"
 )
 
 func must[T any](value T, err error) T {
@@ -26,31 +22,11 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func TestDecode(t *testing.T) {
-	const want = "tag,rom\nAT-1,Kjøl\n"
-	for i, saved := range []encoding.Encoding{
-		unicode.UTF8, unicode.UTF8BOM, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
-		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-	} {
-		for _, end := range []string{"\n", "\r\n", "\r"} {
-			if got, err := Decode(must(saved.NewEncoder().Bytes([]byte(strings.ReplaceAll(want, "\n", end)))), ""); got != want || err != nil {
-				t.Errorf("encoding %d with %q gave %q, %v", i, end, got, err)
-			}
-		}
-	}
-	for name, page := range map[string]encoding.Encoding{"Windows-1252": charmap.Windows1252, "cp865": charmap.CodePage865, "cp1251": unicode.UTF8BOM} {
-		if got, err := Decode(must(page.NewEncoder().Bytes([]byte(want))), name); got != want || err != nil {
-			t.Errorf("%s gave %q, %v", name, got, err)
-		}
-	}
-}
-
 func hasTag(cells []string) bool { return len(cells) > 1 && strings.EqualFold(cells[0], "tag") }
 
 // rows writes each table's rows as "number:cell|cell", or else the error.
 func rows(data []byte, options Options) string {
-	tables, err := ParseTables("f", data, options, hasTag)
+	tables, err := Parse("f", data, options, hasTag)
 	if err != nil {
 		return err.Error()
 	}
@@ -97,14 +73,14 @@ func TestAColumnSettlesItsAmbiguousCells(t *testing.T) {
 	}{
 		{"A;1,250\nB;0,5", Options{}, "1.25"},
 		{"A;1,250\nB;0.5", Options{}, "1250"},
-		{"A;1,250", Options{Decimal: Comma}, "1.25"},
+		{"A;1,250", Options{Decimal: textfile.Comma}, "1.25"},
 		{"A;1,250\nB;0.5\nC;0,5", Options{}, `"1,250" could mean 1250 or 1.25; give --decimal point or --decimal comma`},
 		{"A;01/02/2026\nB;13/02/2026", Options{}, "February"},
 		{"A;01/02/2026\nB;01/13/2026", Options{}, "January"},
-		{"A;01/02/2026", Options{Dates: DayFirst}, "February"},
+		{"A;01/02/2026", Options{Dates: textfile.DayFirst}, "February"},
 		{"A;01/02/2026", Options{}, `"01/02/2026" could mean 1 February 2026 or 2 January 2026; give --dates dmy, mdy or ymd`},
 	} {
-		table := must(ParseTables("f", []byte("tag;value\n"+c.cells), c.options, hasTag))[0]
+		table := must(Parse("f", []byte("tag;value\n"+c.cells), c.options, hasTag))[0]
 		cell := table.Rows[0].Cell(1)
 		number, err := table.Numbers(1)(cell)
 		got := fmt.Sprint(number)
@@ -190,7 +166,7 @@ func TestDamagedAndOversizedTablesAreRefused(t *testing.T) {
 		want string
 	}{
 		"cut short": {withSheet(t, func(xml []byte) []byte { return xml[:bytes.Index(xml, []byte(`<row r="6"`))] }), "damaged"},
-		"unpacked":  {withSheet(t, func([]byte) []byte { return make([]byte, MaxTableBytes) }), "over the limit of 64 MiB"},
+		"unpacked":  {withSheet(t, func([]byte) []byte { return make([]byte, MaxBytes) }), "over the limit of 64 MiB"},
 		"far apart": {farApart("<v>1</v>"), "over the limit"},
 		"cells":     {append([]byte("tag,ppm\n"), bytes.Repeat([]byte(","), maxCells+1)...), "over the limit"},
 		"rows":      {append([]byte("tag,ppm\n"), bytes.Repeat([]byte("A\n"), maxRows+1)...), "over the limit"},
@@ -205,24 +181,11 @@ func TestDamagedAndOversizedTablesAreRefused(t *testing.T) {
 	}
 }
 
-func TestReadStopsAtTheLimit(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "big")
-	if err := os.WriteFile(path, make([]byte, 1<<20+1), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := Read(path, 1<<20); err == nil || !strings.Contains(err.Error(), "over the limit of 1 MiB") {
-		t.Errorf("got %v", err)
-	}
-	if data, err := Read(path, 1<<20+1); err != nil || len(data) != 1<<20+1 {
-		t.Errorf("got %d bytes, %v", len(data), err)
-	}
-}
-
-func FuzzParseTables(f *testing.F) {
+func FuzzParse(f *testing.F) {
 	f.Add([]byte("title\r\ntag;ppm\r\nA;\"1\n2\"\r\nB;2\" pipe"))
 	f.Add([]byte("\xff\xfet\x00a\x00g\x00,\x00x\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		tables, _ := ParseTables("f", data, Options{}, hasTag)
+		tables, _ := Parse("f", data, Options{}, hasTag)
 		for _, table := range tables {
 			above := table.Header.Number
 			for _, row := range table.Rows {

@@ -1,4 +1,4 @@
-package textfile
+package table
 
 import (
 	"archive/zip"
@@ -15,6 +15,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"nh3guard/internal/spelling"
+	"nh3guard/internal/textfile"
 )
 
 var (
@@ -77,12 +78,12 @@ func openWorkbook(data []byte) (*workbook, error) {
 	}
 	var unpacked uint64
 	for _, part := range archive.File {
-		if unpacked += min(part.UncompressedSize64, MaxTableBytes+1); unpacked > MaxTableBytes {
-			return nil, fmt.Errorf("unpacked, the workbook is over the limit of %d MiB; save the sheet as CSV", MaxTableBytes>>20)
+		if unpacked += min(part.UncompressedSize64, MaxBytes+1); unpacked > MaxBytes {
+			return nil, fmt.Errorf("unpacked, the workbook is over the limit of %d MiB; save the sheet as CSV", MaxBytes>>20)
 		}
 	}
 	// With both limits alike, nothing is unpacked to the disk.
-	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxTableBytes, UnzipXMLSizeLimit: MaxTableBytes})
+	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxBytes, UnzipXMLSizeLimit: MaxBytes})
 	if err != nil {
 		return nil, errDamagedWorkbook
 	}
@@ -129,7 +130,7 @@ func (b *workbook) meaning(stored, shown string) string {
 	case stored == shown, err != nil, shown == "TRUE", shown == "FALSE", strings.HasSuffix(shown, "%"):
 		return shown
 	case !shownAsDate.MatchString(shown) || number < 0:
-		return FormatNumber(number)
+		return textfile.FormatNumber(number)
 	}
 	const day = 24 * time.Hour
 	days, fraction := math.Modf(number)

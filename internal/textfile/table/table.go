@@ -1,21 +1,25 @@
-package textfile
+// Package table reads CSV files and xlsx workbooks as people really save them.
+package table
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 	"unicode"
+
+	"nh3guard/internal/textfile"
 )
 
 // Limits on a table. A week of a dozen detectors, logged each second, is about half of each.
 const (
-	MaxTableBytes = 64 << 20 // a workbook's, once unpacked, too
-	maxCells      = 16_000_000
-	maxRows       = 1 << 20
+	MaxBytes = 64 << 20 // a workbook's, once unpacked, too
+	maxCells = 16_000_000
+	maxRows  = 1 << 20
 	// maxTitleRows is how far down the header may be.
 	maxTitleRows = 100
 )
@@ -29,8 +33,8 @@ var errTooLarge = fmt.Errorf("the table is over the limit of %d rows or %d cells
 type Options struct {
 	Encoding string // the code page of a file that is not Unicode
 	Sheet    string // the one sheet of a workbook to read
-	Decimal  Decimal
-	Dates    DateOrder
+	Decimal  textfile.Decimal
+	Dates    textfile.DateOrder
 }
 
 // Row is a row that is not empty.
@@ -59,14 +63,14 @@ type Table struct {
 	titleRows  int
 }
 
-// ParseTables reads a CSV file with any usual separator, or each sheet of an xlsx workbook.
+// Parse reads a CSV file with any usual separator, or each sheet of an xlsx workbook.
 // The header is the first row that isHeader accepts, and at least one table has one.
-func ParseTables(name string, data []byte, options Options, isHeader func(cells []string) bool) ([]*Table, error) {
+func Parse(name string, data []byte, options Options, isHeader func(cells []string) bool) ([]*Table, error) {
 	var tables []*Table
 	var err error
 	switch {
-	case len(data) > MaxTableBytes:
-		err = fmt.Errorf("the file is over the limit of %d MiB; split it", MaxTableBytes>>20)
+	case len(data) > MaxBytes:
+		err = fmt.Errorf("the file is over the limit of %d MiB; split it", MaxBytes>>20)
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		err = errors.New("this is an old .xls workbook, or one with a password; save it as plain .xlsx or as CSV")
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
@@ -130,71 +134,43 @@ func (t *Table) Errorf(row Row, format string, args ...any) error {
 // Numbers returns a reader for the numbers in some columns. Where one alone
 // is ambiguous, the others may show which decimal mark the file uses.
 func (t *Table) Numbers(columns ...int) func(text string) (float64, error) {
-	shown := sync.OnceValue(func() Decimal { return t.decimalIn(columns) })
+	shown := sync.OnceValue(func() textfile.Decimal { return textfile.DecimalIn(t.cellsIn(columns...), t.pointUsual) })
 	return func(text string) (float64, error) {
-		value, err := Number(text, t.options.Decimal)
-		if isAmbiguous(err) {
-			value, err = Number(text, shown())
+		value, err := textfile.Number(text, t.options.Decimal)
+		if textfile.IsAmbiguous(err) {
+			value, err = textfile.Number(text, shown())
 		}
-		if isAmbiguous(err) {
+		if textfile.IsAmbiguous(err) {
 			err = fmt.Errorf("%w; give --decimal point or --decimal comma", err)
 		}
 		return value, err
 	}
 }
 
-func (t *Table) decimalIn(columns []int) Decimal {
-	var point, comma bool
-	for _, row := range t.Rows {
-		for _, column := range columns {
-			cell := row.Cell(column)
-			_, pointFits := numberAs(cell, Point)
-			_, commaFits := numberAs(cell, Comma)
-			point = point || pointFits && (!commaFits || t.pointUsual && LooksFractional(cell))
-			comma = comma || commaFits && !pointFits
-		}
-	}
-	switch {
-	case point == comma:
-		return 0
-	case point:
-		return Point
-	}
-	return Comma
-}
-
 // Times returns a reader for the dates in a column. Where one alone
 // is ambiguous, the others may show in which order the file writes them.
 func (t *Table) Times(column int) func(text string) (time.Time, error) {
-	shown := sync.OnceValue(func() DateOrder { return t.dateOrderIn(column) })
+	shown := sync.OnceValue(func() textfile.DateOrder { return textfile.DateOrderIn(t.cellsIn(column)) })
 	return func(text string) (time.Time, error) {
-		value, err := Time(text, t.options.Dates)
-		if isAmbiguous(err) {
-			value, err = Time(text, shown())
+		value, err := textfile.Time(text, t.options.Dates)
+		if textfile.IsAmbiguous(err) {
+			value, err = textfile.Time(text, shown())
 		}
-		if isAmbiguous(err) {
+		if textfile.IsAmbiguous(err) {
 			err = fmt.Errorf("%w; give --dates dmy, mdy or ymd", err)
 		}
 		return value, err
 	}
 }
 
-// dateOrderIn returns the only order in which all of a column's dates can be read, if there is one.
-func (t *Table) dateOrderIn(column int) DateOrder {
-	orders := []DateOrder{DayFirst, MonthFirst, YearFirst}
-	for _, row := range t.Rows {
-		date, _, _, _ := splitClock(row.Cell(column))
-		if len(readings(date, "")) > 0 {
-			orders = slices.DeleteFunc(orders, func(order DateOrder) bool { return len(readings(date, order)) == 0 })
+func (t *Table) cellsIn(columns ...int) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, row := range t.Rows {
+			for _, column := range columns {
+				if !yield(row.Cell(column)) {
+					return
+				}
+			}
 		}
 	}
-	if len(orders) != 1 {
-		return ""
-	}
-	return orders[0]
-}
-
-func isAmbiguous(err error) bool {
-	_, ambiguous := errors.AsType[*AmbiguousError](err)
-	return ambiguous
 }
