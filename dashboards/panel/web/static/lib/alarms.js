@@ -80,7 +80,7 @@ export const placeName = (state, id) => state.spaces.find((space) => space.id ==
  * @param {Snapshot} state
  * @param {Alarm} alarm
  */
-export const brief = (state, alarm) => alarm.text.replace(` in ${placeName(state, alarm.space)}`, '');
+export const brief = (state, alarm) => alarm.text.replace(` in ${placeName(state, alarm.space)}`, '').replace(' ppm', '\u00a0ppm');
 
 /** @param {Group} row */
 export function stateInWords({ lead, members, acknowledged }) {

@@ -3,13 +3,12 @@ import { group } from '../lib/alarms.js';
 import { h, mount, render } from '../lib/dom.js';
 import { icon, sign } from '../lib/icons.js';
 import { follow, live, watch } from '../lib/live.js';
-import { alarmList } from '../ui/alarmlist.js';
+import { mountAlarmList } from '../ui/alarmlist.js';
 import { mountBanner } from '../ui/banner.js';
 import { silenceKey } from '../ui/keys.js';
 import { startPage } from '../ui/page.js';
 import { inputName, inputValue } from '../ui/points.js';
 import { reading, scale, spaceBadges, spaceTone } from '../ui/reading.js';
-import { mountStanding } from '../ui/standing.js';
 
 /** @import {Snapshot, Space} from '../lib/types.js' */
 
@@ -25,15 +24,12 @@ const page = startPage('bridge', {
 mountBanner(page);
 const work = mount(page, 'main.bridge-work');
 const spaces = mount(work, 'section.bridge-spaces', { 'aria-label': 'Spaces', tabindex: 0 });
-const side = mount(work, 'div.bridge-side');
-const list = mount(side, 'section.alarm-list', { 'aria-label': 'Alarm list', tabindex: 0 });
-mountStanding(side);
+mountAlarmList(mount(work, 'div.bridge-side'));
 const keys = mount(work, 'div.bridge-keys');
 
 watch(() => {
   const { state } = live;
   render(spaces, state?.spaces.filter((space) => space.kind !== 'control_station' || space.inputs.some(showsOnBridge)).map((space) => card(space, state)));
-  render(list, state && alarmList(state));
   render(keys, silenceKey(), h('p.quiet', null, 'Acknowledge and reset at the engine-room panel.'));
 });
 follow(vessel ? `/api/v1/vessels/${encodeURIComponent(vessel)}/stream` : undefined);

@@ -35,6 +35,8 @@ async function begin() {
     mountStanding(foot);
     const keys = mount(foot, 'div.bridge-keys');
     watch(() => render(keys, silenceKey()));
+    // After logging out there may be no right to view, which must not pass for a lost controller.
+    watch(() => live.session?.may_view || location.reload());
     follow();
   }
 }

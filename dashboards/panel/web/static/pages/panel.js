@@ -57,6 +57,7 @@ openView();
 addEventListener('hashchange', () => {
   openView();
   redraw();
-  main.focus({ preventScroll: true });
+  // A link inside the old view has gone, and took the focus with it.
+  if (document.activeElement === document.body) main.focus({ preventScroll: true });
   main.scrollIntoView({ block: 'start' });
 });

@@ -1,15 +1,29 @@
 // The short alarm list that stays beside every view.
 import { brief, isGas, listed, placeName, stateInWords } from '../lib/alarms.js';
-import { h } from '../lib/dom.js';
+import { h, mount, render } from '../lib/dom.js';
 import { few, when } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
-import { standingKinds } from './standing.js';
+import { live, watch } from '../lib/live.js';
+import { countHiddenRows } from './overflow.js';
+import { mountStanding, standingKinds } from './standing.js';
 
 /** @import {Group} from '../lib/alarms.js' */
 /** @import {Snapshot} from '../lib/types.js' */
 
+/**
+ * Adds the list, and the standing notices beneath it.
+ * @param {Element} parent
+ * @param {{operable?: boolean}} [options]
+ */
+export function mountAlarmList(parent, options) {
+  const list = mount(parent, 'section.alarm-list', { 'aria-label': 'Alarm list', tabindex: 0 });
+  watch(() => render(list, live.state && alarmList(live.state)));
+  mountStanding(parent, options);
+  countHiddenRows(list, '.alarm-row');
+}
+
 /** @param {Snapshot} state */
-export function alarmList(state) {
+function alarmList(state) {
   const rows = listed(state.alarms.filter((alarm) => !(alarm.acknowledged && standingKinds.includes(alarm.kind))));
   if (rows.length === 0) return h('p.empty', null, icon('bell'), state.alarms.length > 0 ? 'No other alarms' : 'No alarms');
   return h('ul', null, rows.map((row) => h('li.alarm-row', rowProps(row),

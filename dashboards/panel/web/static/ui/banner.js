@@ -33,7 +33,7 @@ export function mountBanner(page, headline = () => vesselHeadline(live.state)) {
       h('div.banner-words', { role: 'alert' },
         h('div.banner-what', null, h('h2', null, title), h('p', null, text)),
         action && h('p.banner-action', null, action)),
-      figure));
+      figure && h('div.banner-figure', null, h('p.eyebrow', null, 'Now'), figure)));
   });
 }
 

@@ -11,14 +11,15 @@ let current;
 
 /**
  * @param {(close: () => void) => Child} draw called again at every change
+ * @param {'any' | 'closerequest'} closedby `any` lets a touch outside close it, as a hand that goes for Silence will
  * @returns {Promise<void>} resolves when the dialog closes
  */
-function open(draw) {
+function open(draw, closedby) {
   // A late answer must not put a dialog on top of the loss notice.
   if (live.lost) return Promise.resolve();
   current?.close();
   const closed = new AbortController();
-  const dialog = /** @type {HTMLDialogElement} */ (mount(document.body, 'dialog.dialog', { 'aria-labelledby': 'dialog-title' }));
+  const dialog = /** @type {HTMLDialogElement} */ (mount(document.body, 'dialog.dialog', { 'aria-labelledby': 'dialog-title', closedby }));
   current = dialog;
   watch(() => render(dialog, draw(() => dialog.close())), closed.signal);
   dialog.showModal();
@@ -43,9 +44,9 @@ const heading = (title) => h('h2', { id: 'dialog-title' }, title);
 export function tell(title, body, actions) {
   return open((close) => [
     heading(title),
-    h('div.dialog-body', null, body()),
+    h('div.dialog-body', { tabindex: 0 }, body()),
     h('div.dialog-actions', null, h('button.button', { type: 'button', autofocus: true, onclick: close }, 'Close'), actions?.()),
-  ]);
+  ], 'any');
 }
 
 /**
@@ -82,16 +83,14 @@ export async function ask({ title, body, confirm, grave = false, act }) {
       h('div.dialog-actions', null,
         h('button.button', { type: 'button', onclick: close }, 'Cancel'),
         h('button.button.primary', { type: 'submit', 'data-grave': grave }, confirm)));
-  });
+  }, 'closerequest');
   return done;
 }
 
 /** @param {string[]} refusals */
 export function refusalList(refusals) {
-  const shown = 6;
-  return h('div.refusals', { role: 'alert' },
-    refusals.slice(0, shown).map((refusal) => h('p', null, icon('cross'), refusal)),
-    refusals.length > shown && h('p', null, `And ${refusals.length - shown} more.`));
+  // One obstacle may stand in the way of several spaces.
+  return h('div.refusals', { role: 'alert' }, [...new Set(refusals)].map((refusal) => h('p', null, icon('cross'), refusal)));
 }
 
 /** @type {HTMLElement | undefined} */

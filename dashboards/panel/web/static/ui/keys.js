@@ -30,7 +30,7 @@ export function silenceKey() {
     if (!shipWide || !(await give({ kind: 'silence' }, 'The ship was not silenced'))) hush();
   };
   const note = sounding() ? 'Sounding' : 'Quiet';
-  return key('silence', 'Silence', shipWide ? note : `${note} · this display only`, { onclick, 'data-wanted': sounding() });
+  return key('silence', 'Silence', shipWide ? note : 'This display only', { onclick, 'data-wanted': sounding() });
 }
 
 export function acknowledgeKey() {

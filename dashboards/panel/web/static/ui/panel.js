@@ -2,12 +2,11 @@
 import { group } from '../lib/alarms.js';
 import { h, mount, render } from '../lib/dom.js';
 import { follow, live, watch } from '../lib/live.js';
-import { alarmList } from './alarmlist.js';
+import { mountAlarmList } from './alarmlist.js';
 import { mountBanner } from './banner.js';
 import { may } from './control.js';
 import { acknowledgeKey, resetKey, silenceKey } from './keys.js';
 import { startPage } from './page.js';
-import { mountStanding } from './standing.js';
 
 /**
  * Starts the frame and follows the controller.
@@ -19,14 +18,9 @@ export function startPanel(current) {
   mountBanner(page);
   // The keys come early in the document, so that the keyboard reaches them before any view.
   const keys = mount(page, 'section.keys', { 'aria-label': 'Alarm controls' });
+  watch(() => render(keys, silenceKey(), acknowledgeKey(), resetKey()));
   const work = mount(page, 'div.work');
-  const side = mount(work, 'aside.side', { 'aria-label': 'Alarms and notices' });
-  const list = mount(side, 'section.alarm-list', { 'aria-label': 'Alarm list', tabindex: 0 });
-  mountStanding(side, { operable: true });
-  watch(() => {
-    render(keys, silenceKey(), acknowledgeKey(), resetKey());
-    render(list, live.state && alarmList(live.state));
-  });
+  mountAlarmList(mount(work, 'aside.side', { 'aria-label': 'Alarms and notices' }), { operable: true });
   follow();
   return mount(work, 'main.view', { tabindex: 0 });
 }

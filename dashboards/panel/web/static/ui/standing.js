@@ -5,6 +5,7 @@ import { ppm, span, stopwatch } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { live, watch } from '../lib/live.js';
 import { soundBlocked } from '../lib/sound.js';
+import { countHiddenRows } from './overflow.js';
 
 /** @import {Bypass, Snapshot, Space} from '../lib/types.js' */
 
@@ -23,7 +24,7 @@ export const standingKinds = ['inhibited', 'output_stopped', 'test_running'];
 export function mountStanding(parent, { operable = false } = {}) {
   const host = mount(parent, 'section.standing', { 'aria-label': 'Standing notices', tabindex: 0 });
   watch(() => {
-    const notices = [...displayNotices(operable), ...(live.state ? plantNotices(live.state) : [])];
+    const notices = [...allNotices(operable)];
     host.hidden = notices.length === 0;
     render(host, notices.map(({ key, tone, symbol, title, text, space, spent }) => h(
       operable && space ? 'a.notice' : 'div.notice',
@@ -32,14 +33,16 @@ export function mountStanding(parent, { operable = false } = {}) {
       h('span', null, h('b', null, title), ' ', h('small', null, text)),
       spent !== undefined && h('span.notice-spent', { vars: { '--at': `${Math.min(100, 100 * spent).toFixed(1)}%` } }))));
   });
+  countHiddenRows(host, '.notice');
 }
 
 /**
  * @param {boolean} operable
  * @returns {Generator<Notice>}
  */
-function* displayNotices(operable) {
+function* allNotices(operable) {
   if (soundBlocked()) yield { key: 'sound', tone: 'caution', symbol: 'silence', title: 'The browser has blocked sound', text: 'Touch the screen to allow it.' };
+  if (live.state) yield* plantNotices(live.state);
   if (operable && live.session?.notice) yield { key: 'accounts', tone: 'plain', symbol: 'person', title: 'View only', text: live.session.notice };
 }
 

@@ -23,7 +23,7 @@ export function shipView(state) {
   const stations = state.spaces.filter((space) => space.kind === 'control_station');
   return h('div.ship', null,
     state.spaces.filter((space) => !stations.includes(space)).map((space) => spaceCard(space, alarmsOf(space))),
-    stations.length > 0 && h('div.card.stations', null, stations.map((space) => h('section', { key: space.id },
+    stations.length > 0 && h('div.stations', null, stations.map((space) => h('section.card', { key: space.id },
       h('a.space-name', { href: spaceAddress(space) }, spaceName(space, alarmsOf(space))),
       h('div.tiles', null, outputTiles(space), inputTiles(space, alarmsOf(space)))))));
 }

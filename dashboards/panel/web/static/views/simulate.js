@@ -27,7 +27,8 @@ export function openSimulation(signal) {
   const status = poll(() => /** @type {Promise<Simulation>} */ (call('GET', '/api/v1/simulation')), () => 1000, signal);
   /** @param {Change} change */
   const apply = (change) => ifAllowed('start', () => call('POST', '/api/v1/simulation', change)
-    .then(status.refresh, (error) => tell('The simulation was not changed', () => refusalList([explain(error)]))));
+    .then(() => (change.kind === 'leak' && change.active ? location.assign('#ship') : status.refresh()))
+    .catch((error) => tell('The simulation was not changed', () => refusalList([explain(error)]))));
 
   /** @type {(kind: string, verb: string, ...fields: Child[]) => Child} */
   const form = (kind, verb, ...fields) => h('form.filters.trouble', {

@@ -1,0 +1,80 @@
+package web_test
+
+import (
+	"io/fs"
+	"path"
+	"regexp"
+	"strings"
+	"testing"
+
+	"nh3guard/dashboards/panel/web"
+)
+
+// references finds, by the ending of a file's name, what that kind of file loads.
+var references = map[string]*regexp.Regexp{
+	".html": regexp.MustCompile(`<(?:link|script)\b[^>]*\b(?:href|src)="([^"]+)"`),
+	".css":  regexp.MustCompile(`url\("([^"]+)"\)`),
+	".js":   regexp.MustCompile(`(?m)^import\b[^']*'([^']+)';`),
+}
+
+// A ship has no internet, and one module that is missing stops a whole page.
+func TestPagesLoadOnlyWhatIsEmbeddedAndAllOfIt(t *testing.T) {
+	loaded := map[string]bool{}
+	var follow func(name, from string)
+	follow = func(name, from string) {
+		if loaded[name] {
+			return
+		}
+		loaded[name] = true
+		content, err := fs.ReadFile(web.Files, name)
+		if err != nil {
+			t.Errorf("%s loads %s, which is not embedded", from, name)
+		}
+		if pattern := references[path.Ext(name)]; pattern != nil {
+			for _, match := range pattern.FindAllStringSubmatch(string(content), -1) {
+				target, absolute := strings.CutPrefix(match[1], "/")
+				if !absolute {
+					target = path.Join(path.Dir(name), target)
+				}
+				follow(target, name)
+			}
+		}
+	}
+	for _, page := range pages(t) {
+		follow(page, "")
+	}
+
+	err := fs.WalkDir(web.Files, ".", func(name string, entry fs.DirEntry, err error) error {
+		forReaders := strings.HasSuffix(name, ".LICENSE.txt") || name == "static/lib/types.js"
+		if err == nil && !entry.IsDir() && !loaded[name] && !forReaders {
+			t.Errorf("no page loads %s", name)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// The content security policy would refuse these without a word to the crew.
+func TestPagesHaveNoInlineScriptOrStyle(t *testing.T) {
+	inline := regexp.MustCompile(`(?i)<style|\s(style|on\w+)=|<script[^>]*>[^<]`)
+	for _, page := range pages(t) {
+		content, err := fs.ReadFile(web.Files, page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if found := inline.Find(content); found != nil {
+			t.Errorf("%s has %q", page, found)
+		}
+	}
+}
+
+func pages(t *testing.T) []string {
+	t.Helper()
+	names, err := fs.Glob(web.Files, "*.html")
+	if err != nil || len(names) == 0 {
+		t.Fatalf("found the pages %v: %v", names, err)
+	}
+	return names
+}
