@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"fmt"
 	"io/fs"
 	"path"
 	"regexp"
@@ -8,6 +9,7 @@ import (
 	"testing"
 
 	"nh3guard/dashboards/panel/web"
+	"nh3guard/internal/accounts"
 )
 
 // references finds, by the ending of a file's name, what that kind of file loads.
@@ -66,6 +68,20 @@ func TestPagesHaveNoInlineScriptOrStyle(t *testing.T) {
 		}
 		if found := inline.Find(content); found != nil {
 			t.Errorf("%s has %q", page, found)
+		}
+	}
+}
+
+// The pages name the role that a control needs, and the server decides by a table of its own.
+func TestPagesNameTheRolesThatTheServerRequires(t *testing.T) {
+	script, err := fs.ReadFile(web.Files, "static/ui/control.js")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, kind := range accounts.Surveyor.Commands() {
+		role, _ := accounts.LeastRole(kind)
+		if entry := fmt.Sprintf(" %s: '%s',", kind, role); !strings.Contains(string(script), entry) {
+			t.Errorf("control.js lacks%s", entry)
 		}
 	}
 }

@@ -74,7 +74,7 @@ test('history, trend and matrix tell of a trip', async (t) => {
   await press(page, /^Now/);
   await reads(page.locator('.trend-head'), /AT-301 · Fish hold .* peak 350 ppm/);
   await page.locator('.u-over').hover({ position: { x: 20, y: 20 } });
-  await reads(page.locator('.u-legend'), /Highest no reading/);
+  await reads(page.locator('.u-legend'), /Highest\W*no reading/);
 
   await page.getByRole('link', { name: 'Matrix' }).click();
   await page.getByLabel('Causes in').selectOption('Fish hold');

@@ -110,13 +110,39 @@ function connect(path) {
     source.close();
     reconnect(RETRY_MS);
   };
-  source.onmessage = ({ data }) => {
+  source.onmessage = newestOnly(({ data }) => {
     const state = /** @type {Snapshot} */ (JSON.parse(data));
     // The same state again shows that the server is alive, not that the controller is.
-    if (state.time === live.state?.time && state.revision === live.state.revision) return;
+    if (source.readyState === EventSource.CLOSED || (state.time === live.state?.time && state.revision === live.state.revision)) return;
     reconnect(LOST_AFTER_MS + RETRY_MS);
     if (!live.session) refreshSession();
     live.state = state;
     showNews();
+  });
+}
+
+/**
+ * After handling a message, rests for as long as that took and then takes only the newest.
+ * A slow computer thus skips states. Otherwise it would fall ever further behind, while looking live.
+ * @param {(message: MessageEvent) => void} handle
+ */
+function newestOnly(handle) {
+  /** @type {MessageEvent | undefined} */
+  let waiting;
+  let restsUntil = 0;
+  const take = () => {
+    const [message, began] = [waiting, performance.now()];
+    waiting = undefined;
+    if (message) handle(message);
+    const ended = performance.now();
+    restsUntil = ended + Math.min(ended - began, RETRY_MS);
+  };
+  return (/** @type {MessageEvent} */ message) => {
+    const scheduled = waiting !== undefined;
+    waiting = message;
+    if (scheduled) return;
+    const restMs = restsUntil - performance.now();
+    if (restMs > 0) setTimeout(take, restMs);
+    else take();
   };
 }

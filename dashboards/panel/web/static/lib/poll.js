@@ -13,7 +13,7 @@ import { redraw } from './live.js';
 
 /**
  * @template T
- * @param {(last: T | null) => Promise<T>} load
+ * @param {(last: T | null) => Promise<T | null>} load
  * @param {() => number} pauseMs the time from one answer to the next question
  * @param {AbortSignal} [signal]
  * @returns {Polled<T>}

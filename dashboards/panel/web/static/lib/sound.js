@@ -51,15 +51,20 @@ export function soundFor(wanted) {
   repeat = window.setInterval(() => playOnce(priority), patterns[priority].everyMs);
 }
 
-/** Quiets this browser alone for 30 s, or until something new calls. */
-export function hush() {
-  hushed = new Set(calls.map((call) => call.id));
+/** Everything that calls now, hushed or not. */
+export const calling = () => calls;
+
+/**
+ * Quiets this browser alone for 30 s, or until something else calls.
+ * @param {Call[]} heard
+ */
+export function hush(heard) {
+  hushed = new Set(heard.map((call) => call.id));
   clearTimeout(hushEnds);
   hushEnds = window.setTimeout(() => {
     hushed.clear();
     redraw();
   }, HUSH_MS);
-  soundFor(calls);
   redraw();
 }
 

@@ -12,7 +12,7 @@ import { levels } from '../ui/reading.js';
 import { mountStanding } from '../ui/standing.js';
 import { simulationMark } from '../ui/topbar.js';
 
-/** @import {Alarm, Level} from '../lib/types.js' */
+/** @import {Alarm, Level, Snapshot} from '../lib/types.js' */
 
 /**
  * @typedef {object} Vessel
@@ -25,6 +25,7 @@ import { simulationMark } from '../ui/topbar.js';
  * @property {boolean} sounding
  * @property {number} alarm_count
  * @property {Alarm | null} worst
+ * @property {Snapshot['test']} test
  */
 
 const POLL_MS = 700;
@@ -97,7 +98,9 @@ function row(vessel) {
   const { tone, symbol, title, text } = isLive(vessel) ? condition(vessel) : lastKnown(vessel);
   return h('li', { key: vessel.id }, h('a.card.vessel', { href: `/bridge?vessel=${encodeURIComponent(vessel.id)}`, 'data-tone': tone },
     h('span.vessel-symbol', null, symbol),
-    h('div.vessel-name', null, h('h2', null, nameOf(vessel)), h('p.quiet', null, vessel.id, ' ', vessel.simulated && simulationMark())),
+    h('div.vessel-name', null, h('h2', null, nameOf(vessel)), h('p.quiet', null,
+      vessel.id, ' ', vessel.simulated && simulationMark(), ' ',
+      vessel.test && isLive(vessel) && h('span.badge', { 'data-tone': 'note' }, `Test on ${vessel.test.tag}`))),
     h('div.vessel-state', null, h('b', null, title), h('p', null, text)),
     icon('onward')));
 }

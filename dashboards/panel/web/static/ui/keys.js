@@ -4,7 +4,7 @@ import { h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { live } from '../lib/live.js';
-import { hush, sounding } from '../lib/sound.js';
+import { calling, hush, sounding } from '../lib/sound.js';
 import { give, ifAllowed, may, needs } from './control.js';
 import { confirmBriefly } from './dialog.js';
 
@@ -27,7 +27,8 @@ const key = (symbol, label, note, props) => h('button.key', { type: 'button', ..
 export function silenceKey() {
   const shipWide = may('silence');
   const onclick = async () => {
-    if (!shipWide || !(await give({ kind: 'silence' }, 'The ship was not silenced'))) hush();
+    const heard = calling();
+    if (!shipWide || !(await give({ kind: 'silence' }, 'The ship was not silenced'))) hush(heard);
   };
   const note = sounding() ? 'Sounding' : 'Quiet';
   return key('silence', 'Silence', shipWide ? note : 'This display only', { onclick, 'data-wanted': sounding() });

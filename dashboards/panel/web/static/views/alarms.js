@@ -1,4 +1,4 @@
-// The alarm list in full: each row with its guidance, its clause and every alarm folded into it.
+// The alarm list in full: each row with its guidance, its clause and the alarms folded into it.
 import { brief, listed, placeName, priorities, stateInWords } from '../lib/alarms.js';
 import { h } from '../lib/dom.js';
 import { count, when, words } from '../lib/format.js';
@@ -10,6 +10,8 @@ import { acknowledging } from '../ui/keys.js';
 
 /** @import {Group} from '../lib/alarms.js' */
 /** @import {Snapshot} from '../lib/types.js' */
+
+const MOST_RELATED = 50;
 
 /** @param {Snapshot} state */
 export function alarmsView(state) {
@@ -41,7 +43,8 @@ function alarmRow(row, state) {
       h('p.quiet', null, [stateInWords(row), `since ${when(lead.since, state.time)}`, lead.clause].filter(Boolean).join(' · ')),
       members.length > 1 && h('details', null,
         h('summary', null, count(members.length - 1, 'related alarm')),
-        h('ul', null, members.slice(1).map((alarm) => h('li', { key: alarm.id }, sign(alarm), brief(state, alarm)))))),
+        h('ul', null, members.slice(1, 1 + MOST_RELATED).map((alarm) => h('li', { key: alarm.id }, sign(alarm), brief(state, alarm))),
+          members.length > 1 + MOST_RELATED && h('li', null, 'The history lists the rest.')))),
     !acknowledged && h('button.button', { type: 'button', 'data-locked': !allowed, ...acknowledging(() => members) },
       h('span', null, 'Acknowledge', h('span.unseen', null, ` ${place}`), !allowed && h('small', null, ` ${needs('acknowledge')}`))));
 }

@@ -33,7 +33,8 @@ export function openTrends(signal, tag = '', around = '') {
   const question = centre ? { tag, seconds: 1200, end: centre + 600 } : { tag, seconds: 300, end: null };
   const firstSpan = question.seconds;
   const chart = createChart(signal);
-  const pauseMs = () => (question.end === null ? Math.min(60_000, Math.max(1000, 2 * question.seconds)) : 30_000);
+  /** @type {() => number} */
+  const pauseMs = () => (answer.value ? Math.min(60_000, Math.max(1000, 2 * question.seconds)) : 250);
   const answer = poll(() => load(question), pauseMs, signal);
   /** @type {unknown[]} */
   let drawn = [];
