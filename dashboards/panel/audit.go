@@ -14,6 +14,8 @@ const (
 	eventLoggedOut        logic.EventKind = "logged_out"
 	eventLoginRefused     logic.EventKind = "login_refused"
 	eventEnrolled         logic.EventKind = "station_enrolled"
+	eventAccountAdded     logic.EventKind = "account_added"
+	eventAccountRemoved   logic.EventKind = "account_removed"
 	eventAccountsUnusable logic.EventKind = "accounts_unusable"
 	eventSimulation       logic.EventKind = "simulation_changed"
 )

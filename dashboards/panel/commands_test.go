@@ -51,9 +51,9 @@ func TestEachRoleOnEachCommand(t *testing.T) {
 // tryCommand checks that a command either reaches the controller or is logged as refused, under its actor.
 func (s *ship) tryCommand(b *browser, actor, kind string, allowed bool) {
 	s.t.Helper()
-	before, logged := len(s.loop.Commands()), len(s.loop.Events())
+	before, logged := len(s.loop.Commands()), len(s.logged())
 	status := b.call(commands, `{"kind":"`+kind+`"}`).Code
-	passed, events := s.loop.Commands()[before:], s.loop.Events()[logged:]
+	passed, events := s.loop.Commands()[before:], s.logged()[logged:]
 	ok := status == 200 && len(events) == 0 && len(passed) == 1 && passed[0].Actor == actor && string(passed[0].Kind) == kind
 	if !allowed {
 		refusal := 403
@@ -85,7 +85,7 @@ func TestACommandReachesTheControllerWhole(t *testing.T) {
 	b.expect(409, commands, reset, "AT-301 has not cleared.")
 	s.loop.Answer(logic.Outcome{}, context.DeadlineExceeded)
 	b.expect(503, commands, reset, "may or may not")
-	if events := s.loop.Events(); len(events) != 1 || events[0].Actor != "survey" {
+	if events := s.logged(); len(events) != 1 || events[0].Actor != "survey" {
 		t.Errorf("logged %+v", events)
 	}
 }
@@ -136,7 +136,7 @@ func TestAMalformedCommandIsRefusedAndLogged(t *testing.T) {
 	}
 	s.remote().withToken(token).with("Content-Type", "text/plain").expect(415, commands, reset)
 
-	events := s.loop.Events()
+	events := s.logged()
 	if len(events) != len(cases)+1 || len(s.loop.Commands()) != 0 {
 		t.Errorf("logged %d, and passed on %+v", len(events), s.loop.Commands())
 	}
@@ -157,7 +157,7 @@ func TestAnonymousRefusalsCannotFloodTheLogOrHideAnAccountsOwn(t *testing.T) {
 		b.with("Origin", "http://other.example").expect(403, commands, reset)
 	}
 	s.remote().withToken(token).expect(403, commands, reset)
-	if events := s.loop.Events(); len(events) > 35 || events[len(events)-1].Actor != "wheelhouse" {
+	if events := s.logged(); len(events) > 35 || events[len(events)-1].Actor != "wheelhouse" {
 		t.Errorf("logged %d events, the last %+v", len(events), events[len(events)-1])
 	}
 }

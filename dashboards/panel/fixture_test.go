@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -98,6 +99,11 @@ func (s site) addPerson(name string, role accounts.Role) {
 	hash, err := bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost)
 	must(s.t, err)
 	must(s.t, accounts.Add(s.dir, accounts.Account{Name: name, Role: role, PasswordHash: string(hash)}))
+}
+
+// logged returns what callers have caused to be logged, without the changes of account, which come in their own time.
+func (s *ship) logged() []logic.Event {
+	return slices.DeleteFunc(s.loop.Events(), func(e logic.Event) bool { return e.Actor == "" })
 }
 
 // browser calls the handler directly, so its address can be any and no socket leaves loopback.

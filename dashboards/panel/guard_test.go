@@ -67,7 +67,7 @@ func TestHostAndOrigin(t *testing.T) {
 	} {
 		s.remote().withToken(token).with(c.header, c.value).expect(c.status, commands, reset)
 	}
-	if passed, logged := len(s.loop.Commands()), len(s.loop.Events()); passed != 2 || logged != 3 {
+	if passed, logged := len(s.loop.Commands()), len(s.logged()); passed != 2 || logged != 3 {
 		t.Errorf("%d passed on, and %d logged", passed, logged)
 	}
 	s.remote().expect(413, logIn, loginBody("chief", strings.Repeat("x", maxAnonymousBodyBytes)))
@@ -100,7 +100,7 @@ func TestAnAddedRouteIsGuardedAndItsPanicIsContained(t *testing.T) {
 	})
 	s.remote().withToken(s.addStation("ecr", accounts.Engineer)).expect(403, "POST /extra", "", "surveyor role")
 	s.remote().withToken(s.addStation("class", accounts.Surveyor)).expect(200, "POST /extra", "", `"class"`)
-	if events := s.loop.Events(); len(events) != 1 || events[0].Actor != "ecr" {
+	if events := s.logged(); len(events) != 1 || events[0].Actor != "ecr" {
 		t.Errorf("logged %+v", events)
 	}
 

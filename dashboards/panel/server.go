@@ -63,7 +63,7 @@ func newServer(mode mode, settings config.Panel, dataDir string, log *slog.Logge
 		attempts:         newAttempts(),
 		anonymousStreams: make(chan struct{}, maxAnonymousStreams),
 	}
-	s.chores = append(s.chores, s.followAccounts, audit.run)
+	s.chores = append(s.chores, newAccountWatch(s.accounts, audit, log).run, audit.run)
 	s.add(
 		Route{"GET /api/v1/session", accounts.Anyone, s.getSession},
 		Route{"POST /api/v1/session", accounts.Anyone, s.logIn},
@@ -149,23 +149,6 @@ func (s *Server) secure(listener net.Listener) (net.Listener, error) {
 		return nil, fmt.Errorf("the panel's certificate %s and key %s cannot be used: %w; give a matching pair of PEM files", files.CertFile, files.KeyFile, err)
 	}
 	return tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}), nil
-}
-
-// followAccounts keeps the accounts fresh for open streams, and logs each new fault in the file.
-func (s *Server) followAccounts(ctx context.Context) {
-	reported := ""
-	every(ctx, accountsCheck, func() {
-		s.accounts.Refresh()
-		problem := ""
-		if _, err := s.accounts.Current(); err != nil {
-			problem = err.Error()
-		}
-		if problem != "" && problem != reported {
-			s.audit.note(Caller{}, eventAccountsUnusable, "The panel is view-only: "+problem)
-			s.log.Error("the panel is view-only", "error", problem)
-		}
-		reported = problem
-	})
 }
 
 // every calls f at each interval until ctx ends.

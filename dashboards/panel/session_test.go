@@ -53,7 +53,7 @@ func TestLoggingInAndOut(t *testing.T) {
 	b.expect(401, state, "")
 
 	var logged []string
-	for _, event := range s.loop.Events() {
+	for _, event := range s.logged() {
 		logged = append(logged, string(event.Kind)+" "+event.Actor)
 		if strings.Contains(event.Text, password) {
 			t.Errorf("a password was logged: %s", event.Text)
@@ -205,4 +205,21 @@ func TestPasswordChecksTakeHalfACoreAtMost(t *testing.T) {
 			t.Errorf("%d checks of a second each in %v", checks.Load(), took)
 		}
 	})
+}
+
+func TestChangesOfAccountAreLogged(t *testing.T) {
+	s := newShip(t)
+	await := func(text string) {
+		testkit.Eventually(t, text, func() bool {
+			return slices.ContainsFunc(s.loop.Events(), func(e logic.Event) bool { return e.Text == text })
+		})
+	}
+	s.addStation("ecr", accounts.Crew)
+	await("Account ecr, with the crew role, was added.")
+	s.addPerson("chief", accounts.Engineer)
+	must(t, accounts.Remove(s.dir, "ecr"))
+	await("Account ecr, with the crew role, was removed.")
+	if events := s.loop.Events(); len(events) > 3 {
+		t.Errorf("logged %+v", events)
+	}
 }

@@ -20,7 +20,7 @@ groups:
         annotations:
           summary: "A person is trapped in {{ $labels.space }} on {{ $labels.vessel }}"
       - alert: AmmoniaAlarmUnanswered
-        expr: nh3guard_alarms_unacknowledged{priority=~"emergency|alarm"} > 0
+        expr: sum by (vessel) (nh3guard_alarms_unacknowledged{priority=~"emergency|alarm"}) > 0
         for: 5m
         labels: {severity: critical}
         annotations:

@@ -47,6 +47,9 @@ func (a Account) IsStation() bool { return a.TokenHash != "" }
 
 // NewPerson makes an account with a password.
 func NewPerson(name string, role Role, password string) (Account, error) {
+	if err := Check(name, role); err != nil {
+		return Account{}, err
+	}
 	// Keyboards differ in how they compose a letter such as å.
 	password = norm.NFC.String(password)
 	switch {
@@ -63,7 +66,7 @@ func NewPerson(name string, role Role, password string) (Account, error) {
 	}
 	account := newAccount(name, role)
 	account.PasswordHash = string(hash)
-	return account, account.validate()
+	return account, nil
 }
 
 // NewStation makes an account with a token. The token is not kept, so show it now.
@@ -97,7 +100,7 @@ func hashToken(token string) string {
 
 // Check says what is wrong, if anything, with the name and role of a new account.
 func Check(name string, role Role) error {
-	if !namePattern.MatchString(name) {
+	if !namePattern.MatchString(norm.NFC.String(name)) {
 		return fmt.Errorf("%q cannot be a name: use up to 40 letters, digits, dots, dashes, underscores or @, starting with a letter or digit", name)
 	}
 	if role == Anyone {

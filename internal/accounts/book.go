@@ -9,14 +9,15 @@ import (
 	"nh3guard/internal/contain"
 )
 
-// diskPatience is how long a request waits for the file before it goes by the
-// accounts last read. A stalled disk must not keep the crew from acknowledging.
-const diskPatience = 300 * time.Millisecond
+// diskPatience is how long a read may take before requests go by the accounts last
+// read, and wait no more. A stalled disk must not keep the crew from acknowledging.
+const diskPatience = 2 * time.Second
 
 // Book follows a data folder's accounts while other processes change them.
 type Book struct {
 	dir     string
-	reading chan struct{} // holds a value during a read, so a stalled disk holds one goroutine
+	reading chan struct{}             // holds a value during a read, so a stalled disk holds one goroutine
+	began   atomic.Pointer[time.Time] // of the read under way, if there is one
 	current atomic.Pointer[edition]
 }
 
@@ -41,20 +42,26 @@ func (b *Book) Current() (List, error) {
 	return current.list, current.err
 }
 
-// Refresh reads the file again, and waits a short while for that.
+// Refresh reads the file again, and waits for that unless the disk has stalled.
 func (b *Book) Refresh() {
-	if b.dir == "" {
+	wait := diskPatience
+	if began := b.began.Load(); began != nil {
+		wait -= time.Since(*began)
+	}
+	if b.dir == "" || wait <= 0 {
 		return
 	}
-	patience := time.After(diskPatience)
+	patience := time.After(wait)
 	select {
 	case b.reading <- struct{}{}:
 	case <-patience:
 		return
 	}
+	b.began.Store(new(time.Now()))
 	done := make(chan struct{})
 	go func() {
 		b.read()
+		b.began.Store(nil)
 		<-b.reading
 		close(done)
 	}()
