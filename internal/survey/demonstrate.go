@@ -58,7 +58,7 @@ func (r *run) awaitRest(ctx context.Context) (obstacles []string) {
 		travel = max(travel, out.Within)
 	}
 	for since := time.Now(); ctx.Err() == nil; time.Sleep(lookEvery) {
-		obstacles = r.ready(ctx, func(string) bool { return false })
+		obstacles = r.obstacles(ctx, func(string) bool { return false })
 		if len(obstacles) == 0 || time.Since(since) > travel+r.patience() {
 			break
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"nh3guard/internal/survey"
 	"nh3guard/internal/survey/surveytest"
@@ -129,7 +130,7 @@ func TestAnInjectedStepWaitsForAYesAndResumesAfterARestart(t *testing.T) {
 	a := board(t)
 	const id = "gas/GAS-2/shutdown"
 	request := survey.Request{Survey: a.Survey.Status().Report.ID, Step: id, Method: survey.Injected}
-	a.refused(a.Survey.Start(t.Context(), surveyor, request), "Ammonia valves close: Hold (SUPPLY-2), Hold (RETURN-2).")
+	a.refused(a.Survey.Start(t.Context(), surveyor, request), "Ammonia valves close: Hold (SUPPLY-2, RETURN-2).")
 	request.Confirm, request.Survey = true, "another"
 	a.refused(a.Survey.Start(t.Context(), surveyor, request), "replaced")
 	a.refused(a.try(id, survey.Simulated), "cannot be run by")
@@ -152,7 +153,7 @@ func TestAnInjectedStepWaitsForAYesAndResumesAfterARestart(t *testing.T) {
 	a.Restart(t, a.Plant.Vessel())
 	a.finish(id, survey.Pass, "")
 	a.finish("escalation", survey.Open, "Abandoned")
-	a.refused(a.try("gas/GAS-1/alarm", survey.Injected), "An alarm stands") // it is no longer the survey's to answer
+	a.refused(a.try("gas/GAS-1/alarm", survey.Injected), "(GAS-1): 25 ppm") // it is no longer the survey's to answer
 	a.acknowledge(logic.GasAlarm)
 	a.start("gas/GAS-1/alarm", survey.Injected)
 	a.finish("gas/GAS-1/alarm", survey.Pass, "")
@@ -208,6 +209,19 @@ func TestARealAlarmEndsTheStepAndIsLeftAlone(t *testing.T) {
 	}
 }
 
+func TestTheSameStartByAnotherPersonIsNotReset(t *testing.T) {
+	a := board(t)
+	a.start("input/PUSH-1", survey.ByHand)
+	a.do(a.Plant.Assert("PUSH-1"))
+	a.awaitPrompt("Put PUSH-1 back")
+	a.command(logic.Command{Kind: logic.Start, Space: "plant", Effect: logic.StartWaterScreen})
+	a.do(a.Plant.Release("PUSH-1"))
+	a.finish("input/PUSH-1", survey.Open, "the test did not cause")
+	if !a.acting("SCREEN-1") || a.answered() != nil {
+		t.Errorf("the survey answered %q", a.answered())
+	}
+}
+
 func TestALesserAlarmIsLeftToTheCrewAndHoldsTheResetBack(t *testing.T) {
 	a := board(t)
 	const id = "input/PUSH-1"
@@ -245,6 +259,14 @@ func TestStoppingAStepBringsThePlantBackToRest(t *testing.T) {
 		t.Errorf("the ship is not at rest: %+v", state)
 	}
 	a.refused(a.Survey.Stop(surveyor), "No step is running")
+}
+
+func TestAStepNeedsTheDetectorsOfItsSpace(t *testing.T) {
+	a := board(t)
+	a.command(logic.Command{Kind: logic.Inhibit, Tag: "HIGH-1", Reason: "Repair", For: time.Hour})
+	a.refused(a.try("gas/GAS-1/shutdown", survey.Injected), "HIGH-1 is faulty, unread or inhibited")
+	a.refused(a.try("input/PUSH-1", survey.ByHand), "HIGH-1")
+	a.start("gas/GAS-2/alarm", survey.Injected)
 }
 
 func TestAValveMustBeSeenToMove(t *testing.T) {

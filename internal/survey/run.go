@@ -45,18 +45,6 @@ type run struct {
 	disturbed bool
 }
 
-// ready takes a look at the plant, and lists why the step cannot start.
-func (r *run) ready(ctx context.Context, proven func(tag string) bool) []string {
-	snapshot, _ := r.controller.Latest()
-	outputs, err := r.bench.Look(ctx, &snapshot.View)
-	if err != nil {
-		return []string{err.Error()}
-	}
-	r.now = scene{&snapshot.View, outputs}
-	r.before = r.now
-	return r.obstacles(r.step, r.now, proven)
-}
-
 // perform tries a step, brings the plant back to rest, and leaves the evidence in r.Attempt.
 func (r *run) perform(ctx context.Context) {
 	r.began, r.reported = time.Now(), map[uint64]bool{}

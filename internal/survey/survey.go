@@ -124,7 +124,7 @@ func (s *Survey) Start(ctx context.Context, actor string, request Request) error
 		return append(append(Refusal{}, way.Warnings...), "Confirm that this may happen.")
 	}
 	r := s.prepare(step, &ship{controller: s.controller, actor: actor, method: request.Method}, actor, request.Method)
-	if obstacles := r.ready(ctx, s.proven); len(obstacles) > 0 {
+	if obstacles := r.obstacles(ctx, s.proven); len(obstacles) > 0 {
 		return Refusal(obstacles)
 	}
 	select {

@@ -50,10 +50,17 @@ func (e *expectation) consequences() []string {
 	indexes := slices.Sorted(maps.Keys(e.outputs))
 	for _, words := range kindWords {
 		var places []string
+		tags := map[string][]string{} // by place
 		for _, i := range indexes {
 			if out := &e.table.Outputs[i]; out.Kind == words.kind && !e.outputs[i].jammed {
-				places = append(places, fmt.Sprintf("%s (%s)", e.table.Space(out.Space).Name, out.Tag))
+				place := e.table.Space(out.Space).Name
+				if tags[place] = append(tags[place], out.Tag); len(tags[place]) == 1 {
+					places = append(places, place)
+				}
 			}
+		}
+		for i, place := range places {
+			places[i] += " (" + list(tags[place]) + ")"
 		}
 		if len(places) > 0 {
 			sentences = append(sentences, words.warning+": "+list(places)+".")

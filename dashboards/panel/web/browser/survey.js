@@ -27,7 +27,7 @@ test('a survey asks before it acts, outlasts a restart, and gives its report', a
 
   await valves.click();
   await press(page, 'Inject a value');
-  await reads(dialog, /This will really happen.* Ammonia valves close: <script>Hold \(XV-301\)/);
+  await reads(dialog, /This will really happen.* Ammonia valves close: <script>Hold \(XV-301, XV-302\)/);
   await assertAccessible(page);
   await press(dialog, 'Cancel');
   assert.equal((await ship.state()).test, null);
