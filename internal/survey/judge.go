@@ -100,7 +100,7 @@ func (w *watch) judgeAlarms() []AlarmResult {
 	}
 	for _, alarm := range w.alarms {
 		if !slices.ContainsFunc(results, alarm.same) {
-			w.problem("%s: the alarm %s was raised for %s, and should not have been.", w.trial.label, alarm.Kind, alarm.Of)
+			w.problem("%s: %s was raised for %s, which the step does not expect.", w.trial.label, alarm.Kind, alarm.Of)
 			results = append(results, alarm)
 		}
 	}

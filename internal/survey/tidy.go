@@ -37,7 +37,11 @@ func (r *run) tidy(ctx context.Context) error {
 		case elapsed > allowed+humanPatience:
 			return errors.New(strings.TrimSuffix(sentences(waiting), "."))
 		}
-		r.say(undo + "Coming back to rest. " + waiting[0])
+		if tidier.causeStands && undo != "" {
+			r.say(undo)
+		} else {
+			r.say("Coming back to rest. " + waiting[0])
+		}
 	}
 }
 
@@ -46,13 +50,14 @@ func (r *run) undoing() string {
 	if r.Stimulus != ByHand || len(r.inForce) == 0 {
 		return ""
 	}
-	return "Put " + r.inForce[0].Tag + " back to normal. "
+	return "Put " + r.inForce[0].Tag + " back to normal, and wait for its alarm to clear."
 }
 
 type tidier struct {
 	*run
 	acknowledged map[uint64]bool // by occurrence
 	reset        map[string]bool // by space
+	causeStands  bool            // one of the run's own alarms has yet to return
 }
 
 // watchOutputs sees that a trip holds until its reset, and that nothing else acts late.
@@ -133,7 +138,7 @@ func (t *tidier) acknowledge(ctx context.Context) (waiting []string) {
 			due = append(due, logic.AlarmRef{ID: alarm.ID, Occurrence: alarm.Occurrence})
 		}
 	}
-	if len(waiting) > 0 || len(due) == 0 {
+	if t.causeStands = len(waiting) > 0; t.causeStands || len(due) == 0 {
 		return waiting
 	}
 	if err := command(ctx, t.controller, logic.Command{Kind: logic.Acknowledge, Actor: t.Actor, Alarms: due}); err != nil {

@@ -23,8 +23,8 @@ export function askToRun(report, step, { method, instruction, warnings }) {
   return ask({
     title: `Run step ${step.number}?`,
     body: () => [
-      subject(step),
-      h('p', null, instruction),
+      // Focus here keeps a long dialog from opening scrolled past its gravest warnings.
+      h('div', { tabindex: -1, autofocus: true }, subject(step), h('p', null, instruction)),
       h('div.survey-warnings', null, h('b', null, 'This will really happen. Tell the crew, and see that everyone is clear.'),
         h('ul', null, warnings.map((warning) => h('li', null, warning)))),
     ],

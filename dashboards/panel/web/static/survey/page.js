@@ -1,6 +1,7 @@
 // The Survey page. The survey runs in the controller, so closing this page interrupts nothing.
 import { explain } from '../lib/api.js';
 import { h, mount, render } from '../lib/dom.js';
+import { number } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { live, loginAddress, redraw, watch } from '../lib/live.js';
 import { may } from '../ui/control.js';
@@ -64,6 +65,7 @@ function overview(report, { running }) {
  */
 function progress(report, running) {
   const step = report.steps.find(({ id }) => id === running.step);
+  const reading = live.state?.spaces.flatMap((space) => space.detectors).find(({ tag }) => tag === live.state?.test?.tag)?.ppm;
   const stop = async () => {
     const refusals = await request('stop', {}).catch((error) => [explain(error)]);
     if (refusals.length > 0) tell('Nothing was stopped', () => refusalList(refusals));
@@ -73,6 +75,7 @@ function progress(report, running) {
     h('div', null,
       h('p.quiet', null, `Step ${step?.number}: ${step?.title} · ${running.actor}`),
       h('p', { role: 'status' }, h('b', null, running.prompt))),
+    typeof reading === 'number' && h('p.reading', null, h('b', null, number(reading)), h('small', null, ' ppm')),
     h('button.button.primary', { type: 'button', onclick: stop }, 'Stop'));
 }
 
