@@ -3,6 +3,7 @@
 package actuators
 
 import (
+	"context"
 	"sync"
 	"time"
 
@@ -14,11 +15,11 @@ import (
 type Bank struct {
 	vessel *config.Vessel
 	link   int
-	due    signal // there may be something to write
+	due    signal // a changed demand may be due
 
 	mu      sync.Mutex // never held across a call or a report
 	outputs []output
-	// urgent is open from a change of demand until the PLC next answers a write; else nil.
+	// urgent is open from a change of demand until the PLC next answers the write of one; else nil.
 	urgent chan struct{}
 }
 
@@ -61,6 +62,16 @@ func (b *Bank) GiveWay(patience time.Duration) {
 	}
 }
 
+// answered ends the wait in [Bank.GiveWay].
+func (b *Bank) answered() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.urgent != nil {
+		close(b.urgent)
+		b.urgent = nil
+	}
+}
+
 // locked runs f with the lock held, and releases it even if f panics.
 func (b *Bank) locked(f func()) {
 	b.mu.Lock()
@@ -72,6 +83,22 @@ func (b *Bank) locked(f func()) {
 type signal chan struct{}
 
 func newSignal() signal { return make(signal, 1) }
+
+// serve runs work each time that the signal is raised, until it fails or ctx ends.
+func (s signal) serve(ctx context.Context, work func() error) error {
+	for {
+		select {
+		case <-ctx.Done():
+		case <-s:
+		}
+		if ctx.Err() != nil {
+			return nil
+		}
+		if err := work(); err != nil {
+			return err
+		}
+	}
+}
 
 func (s signal) raise() {
 	select {

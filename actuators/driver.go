@@ -21,17 +21,14 @@ const stallTimeouts = 3
 
 var errStalled = errors.New("the controller was held up, and is reading the outputs afresh")
 
-// Driver works a [Bank] during one session. Its two loops run side by side,
-// so that no write waits for a read.
+// Driver works a [Bank] during one session. Its three loops run side by side, so that
+// a trip waits neither for a read nor for another output that is slow to refuse.
 type Driver struct {
-	bank    *Bank
-	session *opclink.Session
-	nodes   []opclink.Node // the bank's outputs, then the feedback of those that have it
-	written signal         // a changed demand was written
-
-	// These belong to the write loop.
-	writes  []opclink.Write
-	writing []*output // parallel to writes
+	bank      *Bank
+	session   *opclink.Session
+	nodes     []opclink.Node // the bank's outputs, then the feedback of those that have it
+	written   signal         // a changed demand was written
+	differing signal         // an output needs rewriting
 
 	// These belong to the read-back loop.
 	reader  *opclink.Reader
@@ -44,12 +41,12 @@ type Driver struct {
 // Attach reads the outputs back and reports them. Only through its result can anything be written,
 // so the logic always sees an output as it was found, and sets its demand, first.
 func (b *Bank) Attach(s *opclink.Session, report func(*logic.Report)) (*Driver, error) {
-	d := &Driver{bank: b, session: s, written: newSignal(), report: report, news: logic.Report{Link: b.link}}
+	d := &Driver{bank: b, session: s, written: newSignal(), differing: newSignal(), report: report, news: logic.Report{Link: b.link}}
 	var feedback []opclink.Node
 	b.locked(func() {
 		for i := range b.outputs {
 			o := &b.outputs[i]
-			o.typ, o.refused = 0, "" // the PLC may have a new program
+			o.forgetSession()
 			d.news.Outputs = append(d.news.Outputs, logic.ReadBack{Index: o.index})
 		}
 	})
@@ -74,54 +71,51 @@ func (b *Bank) Attach(s *opclink.Session, report func(*logic.Report)) (*Driver, 
 	return d, nil
 }
 
-// Write writes whatever is due, as soon as it is, until ctx ends or the link fails.
+// Write writes each changed demand at once, until ctx ends or the link fails.
 func (d *Driver) Write(ctx context.Context) error {
-	for {
-		select {
-		case <-ctx.Done():
-		case <-d.bank.due:
+	return d.bank.due.serve(ctx, func() error {
+		defer d.bank.answered()
+		count, err := d.write((*output).changeDue)
+		if count > 0 {
+			d.written.raise()
 		}
-		if ctx.Err() != nil {
-			return nil
-		}
-		if err := d.writeDue(); err != nil {
-			return err
-		}
-	}
+		return err
+	})
 }
 
-func (d *Driver) writeDue() error {
-	b, changed := d.bank, false
-	d.writes, d.writing = d.writes[:0], d.writing[:0]
+// Rewrite writes the outputs that a read-back found wrong, until ctx ends or the link fails.
+// It asks for no early read-back, or an output that never follows would spin both loops.
+func (d *Driver) Rewrite(ctx context.Context) error {
+	return d.differing.serve(ctx, func() error {
+		_, err := d.write((*output).rewriteDue)
+		return err
+	})
+}
+
+func (d *Driver) write(due func(*output) bool) (count int, err error) {
+	b := d.bank
+	var writes []opclink.Write
+	var outputs []*output
 	b.locked(func() {
 		for i := range b.outputs {
-			o := &b.outputs[i]
-			changed = changed || o.changed
-			if on, due := o.beginWrite(); due {
-				d.writes = append(d.writes, opclink.Write{Node: d.nodes[i], Type: o.typ, On: on})
-				d.writing = append(d.writing, o)
+			if o := &b.outputs[i]; due(o) {
+				writes = append(writes, opclink.Write{Node: d.nodes[i], Type: o.typ, On: o.beginWrite()})
+				outputs = append(outputs, o)
 			}
 		}
 	})
-	err := d.session.Write(d.writes)
+	if err := d.session.Write(writes); err != nil {
+		return 0, err
+	}
 	now := time.Now()
 	b.locked(func() {
-		for i, o := range d.writing {
-			if err != nil {
-				o.abandonWrite()
-			} else {
-				o.endWrite(d.writes[i].Result, now)
+		for i, o := range outputs {
+			if o.endWrite(writes[i].Result, now); o.changed {
+				b.due.raise()
 			}
 		}
-		if b.urgent != nil {
-			close(b.urgent)
-			b.urgent = nil
-		}
 	})
-	if changed { // not after a rewrite, or an output that never follows would spin both loops
-		d.written.raise()
-	}
-	return err
+	return len(writes), nil
 }
 
 // ReadBack reads and reports the outputs once in each poll period, and straight after a changed
@@ -176,7 +170,7 @@ func (d *Driver) readBack() error {
 				back.Refused = o.refused
 			}
 			if o.differs {
-				b.due.raise()
+				d.differing.raise()
 			}
 		}
 	})

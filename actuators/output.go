@@ -18,7 +18,7 @@ type output struct {
 	typ    opclink.Type
 
 	demand  logic.Demand
-	changed bool // the PLC has not yet answered a write of this demand
+	changed bool // this demand is still to be written
 	differs bool // the latest read-back calls for another write
 	writing bool
 	// disturbed is set by anything that makes the read-back in flight out of date.
@@ -55,13 +55,14 @@ func (o *output) agrees(acting logic.Reading) bool {
 	return acting.Quality == logic.Good && (acting.Value != 0) == (o.demand == logic.Act)
 }
 
-// beginWrite reports whether a write is due, and if so its value.
-func (o *output) beginWrite() (on, due bool) {
-	if !o.changed && !o.differs {
-		return false, false
-	}
+// changeDue and rewriteDue are false during a write, so that one output's writes keep their order.
+func (o *output) changeDue() bool  { return o.changed && !o.writing }
+func (o *output) rewriteDue() bool { return o.differs && !o.writing }
+
+// beginWrite returns the value to write.
+func (o *output) beginWrite() (on bool) {
 	o.changed, o.differs, o.writing, o.disturbed = false, false, true, true
-	return (o.demand == logic.Act) != o.invert, true
+	return (o.demand == logic.Act) != o.invert
 }
 
 func (o *output) endWrite(result opclink.Status, now time.Time) {
@@ -71,8 +72,11 @@ func (o *output) endWrite(result opclink.Status, now time.Time) {
 	}
 }
 
-// abandonWrite leaves a write that got no answer for the next session.
-func (o *output) abandonWrite() { o.writing, o.changed = false, o.demand != logic.Leave }
+// forgetSession starts afresh, since the PLC may have a new program. A write that got no answer is due again.
+func (o *output) forgetSession() {
+	o.changed = o.changed || o.writing && o.demand != logic.Leave
+	o.writing, o.typ, o.refused = false, 0, ""
+}
 
 func (o *output) beginRead() { o.disturbed = o.changed || o.writing }
 

@@ -29,7 +29,7 @@ var stories = map[string]string{
 	"what differs is rewritten at once":                      "rest, read acting, off, taken, act, on, taken, read resting, on",
 	"a late write from a dead session is put right":          "act, on, taken, read acting, nothing, read resting, on",
 	"a read-back does not suppress a changed demand":         "rest, read resting, act, read acting, on",
-	"a demand that changes during its write is written":      "act, on, rest, taken, off, act, taken, on",
+	"a demand that changes during its write is written":      "act, on, rest, nothing, taken, off, act, nothing, taken, on",
 	"a read-back from before the write adds none":            "rest, ask, act, on, taken, answer resting, nothing",
 	"a read-back from during the write adds none":            "act, on, ask, taken, answer resting, nothing",
 	"a difference is forgotten when the demand changes":      "rest, read acting, leave, nothing",
@@ -74,14 +74,16 @@ func (p *player) play(step string) bool {
 	case "connect":
 		p.connected(p.found)
 	case "on", "off", "nothing":
-		on, due := p.beginWrite()
-		return due == (verb != "nothing") && (!due || on == ((verb == "on") != p.invert))
+		if !p.changeDue() && !p.rewriteDue() {
+			return verb == "nothing"
+		}
+		return verb != "nothing" && p.beginWrite() == ((verb == "on") != p.invert)
 	case "taken":
 		p.endWrite(opclink.Status(ua.StatusGood), p.now)
 	case "refused":
 		p.endWrite(opclink.Status(ua.StatusBadNotWritable), p.now)
 	case "lost":
-		p.abandonWrite()
+		p.forgetSession()
 	case "wait":
 		p.now = p.now.Add(retryPause)
 	case "refusing", "content":

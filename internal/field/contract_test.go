@@ -137,6 +137,46 @@ func TestAWriteOvertakesReadsAndTheWatchdogInFlight(t *testing.T) {
 	}
 }
 
+func TestAWriteOvertakesAnotherOutputsRewrite(t *testing.T) {
+	b := newBench(t)
+	setTimeout(b.vessel, time.Hour)
+	l := listen(t, b, nil)
+	l.Demand(atRest)
+	b.cycles(t)
+	holdWritesTo(t, b, "HORN")
+	b.Set(node("HORN"), true)
+	testkit.Eventually(t, "the rewrite", func() bool { return len(b.Writes(node("HORN"))) > 0 })
+	l.Demand(trip)
+	testkit.Eventually(t, "the trip", b.tripped)
+}
+
+// holdWritesTo takes the writes to a tag, and never answers them.
+func holdWritesTo(t *testing.T, b *bench, tag string) {
+	b.Intercept(func(request ua.Request, serve func() ua.Response) ua.Response {
+		response := serve()
+		if write, ok := request.(*ua.WriteRequest); ok && write.NodesToWrite[0].NodeID.StringID() == tag {
+			<-t.Context().Done()
+		}
+		return response
+	})
+}
+
+func TestAWriteThatTimedOutAndLandsLateIsPutRight(t *testing.T) {
+	b := newBench(t)
+	setTimeout(b.vessel, 500*time.Millisecond)
+	holdWritesTo(t, b, "XV-1")
+	l := listen(t, b, nil)
+	l.Demand(trip)
+	testkit.Eventually(t, "the trip", b.tripped)
+	l.await(t, "the timeout", isLoss)
+	b.Intercept(nil)
+	l.Demand(atRest)
+	released := func() bool { return b.Get(node("DELUGE")) == false }
+	testkit.Eventually(t, "the release", released)
+	b.Set(node("DELUGE"), true) // the old write
+	testkit.Eventually(t, "the release again", released)
+}
+
 func TestAWriteIsReadBackWithoutWaitingForThePoll(t *testing.T) {
 	b := newBench(t)
 	b.vessel.Poll = time.Hour

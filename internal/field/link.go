@@ -65,6 +65,7 @@ func (l *link) serve(ctx context.Context, s *opclink.Session, report func(*logic
 			return err
 		}
 		start(driver.Write)
+		start(driver.Rewrite)
 		start(driver.ReadBack)
 		start(s.Watch)
 		if watchdog != nil {

@@ -49,6 +49,19 @@ func TestTheIdentityIsMadeOnceAndItsKeyIsPrivate(t *testing.T) {
 	}
 }
 
+func TestEveryConnectionDialsTheConfiguredAddress(t *testing.T) {
+	t.Parallel()
+	plc := opctest.Start(t)
+	link := New(plc.Link(), nil)
+	endpoints, err := link.discover(t.Context())
+	if err != nil || endpoints[0].EndpointURL == plc.Link().Endpoint {
+		t.Fatalf("the server must advertise another address: %v", err)
+	}
+	if err := try(t, link); err != nil || plc.Counts().Connections != 2 {
+		t.Errorf("%+v, %v", plc.Counts(), err)
+	}
+}
+
 func TestADamagedIdentityIsReportedAndKept(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
