@@ -11,5 +11,6 @@ describe('in Chromium', { concurrency: 3 }, async () => {
   await import('./loss.js');
   await import('./access.js');
   await import('./displays.js');
+  await import('./survey.js');
   await import('./vendor.js');
 });
