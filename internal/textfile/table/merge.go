@@ -20,8 +20,8 @@ func (b *workbook) fillMerged(sheet string, rows [][]string) error {
 		_, bottom, lastErr := excelize.CellNameToCoordinates(last)
 		for below := top; below < min(bottom, len(rows)) && firstErr == nil && lastErr == nil; below++ {
 			missing := max(column-len(rows[below]), 0)
-			if b.cells += missing + 1; b.cells > maxCells {
-				return errTooLarge
+			if b.cells += missing + 1; b.cells > maxWorkbookCells {
+				return errWorkbookTooLarge
 			}
 			rows[below] = append(rows[below], make([]string, missing)...)
 			rows[below][column-1] = Row{Cells: rows[top-1]}.Cell(column - 1)

@@ -18,8 +18,12 @@ import (
 	"nh3guard/internal/textfile"
 )
 
+// maxWorkbookCells counts the empty cells before each row's last, which cost a file nothing.
+const maxWorkbookCells = 4_000_000
+
 var (
-	errDamagedWorkbook = errors.New("the workbook is damaged, or is not .xlsx; open it in a spreadsheet and save it as .xlsx or CSV")
+	errWorkbookTooLarge = fmt.Errorf("the workbook is over the limit of %d cells; save the sheet as CSV", maxWorkbookCells)
+	errDamagedWorkbook  = errors.New("the workbook is damaged, or is not .xlsx; open it in a spreadsheet and save it as .xlsx or CSV")
 
 	shownAsDate = regexp.MustCompile(`(?i)\d[:/-]\d|\d\.\d\d?\.\d\d(\d\d)?\b|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
 )
@@ -111,8 +115,8 @@ func (b *workbook) read(sheet string) ([][]string, error) {
 		if storedErr != nil || shownErr != nil {
 			return nil, errDamagedWorkbook
 		}
-		if b.cells += len(cells); b.cells > maxCells || len(rows) == maxRows {
-			return nil, errTooLarge
+		if b.cells += len(cells); b.cells > maxWorkbookCells || len(rows) == maxRows {
+			return nil, errWorkbookTooLarge
 		}
 		for i := range min(len(cells), len(looks)) {
 			cells[i] = b.meaning(cells[i], looks[i])
