@@ -752,3 +752,4 @@ components:
               sounding: {type: boolean}
               alarm_count: {type: integer}
               worst: {oneOf: [{$ref: "#/components/schemas/Alarm"}, {type: "null"}]}
+              test: {oneOf: [{$ref: "#/components/schemas/Test"}, {type: "null"}]}

@@ -39,16 +39,17 @@ type fleet struct {
 }
 
 type vesselSummary struct {
-	ID         string       `json:"id"`
-	Name       string       `json:"name"`
-	Live       bool         `json:"live"`
-	Offline    bool         `json:"offline"`
-	Simulated  bool         `json:"simulated"`
-	Time       time.Time    `json:"time"`
-	Level      logic.Level  `json:"level"`
-	Sounding   bool         `json:"sounding"`
-	AlarmCount int          `json:"alarm_count"`
-	Worst      *logic.Alarm `json:"worst"`
+	ID         string          `json:"id"`
+	Name       string          `json:"name"`
+	Live       bool            `json:"live"`
+	Offline    bool            `json:"offline"`
+	Simulated  bool            `json:"simulated"`
+	Time       time.Time       `json:"time"`
+	Level      logic.Level     `json:"level"`
+	Sounding   bool            `json:"sounding"`
+	AlarmCount int             `json:"alarm_count"`
+	Worst      *logic.Alarm    `json:"worst"`
+	Test       *logic.TestView `json:"test"`
 }
 
 // NewRepeater returns a server that shows the vessels on a broker, and takes no commands.
@@ -83,6 +84,7 @@ func (p *repeater) vessels(w http.ResponseWriter, _ *http.Request) {
 		last, _ := vessel.Latest()
 		summary.Name, summary.Simulated, summary.Time = cmp.Or(last.Name, vessel.ID), last.Simulated, last.Time
 		summary.Level, summary.Sounding, summary.AlarmCount = last.Level, last.Sounding, len(last.Alarms)
+		summary.Test = last.Test
 		if len(last.Alarms) > 0 {
 			summary.Worst = &last.Alarms[0]
 		}

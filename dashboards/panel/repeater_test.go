@@ -61,9 +61,10 @@ func TestARepeaterShowsAVesselAsLiveOnlyWhileItPublishes(t *testing.T) {
 	stream := first.open(vesselStream)
 	s.loop.Step(func(s *controller.Snapshot) {
 		s.Level, s.Alarms = logic.LevelAlarm, []logic.Alarm{{ID: "gas_alarm:AT-301"}}
+		s.Test = &logic.TestView{Tag: "AT-301", InjectedPPM: 25}
 	})
 	stream.await("gas_alarm:AT-301")
-	first.expect(200, vessels, "", `"connected":true`, `"level":"alarm"`, `"alarm_count":1`, `"worst":{"id":"gas_alarm:AT-301"`)
+	first.expect(200, vessels, "", `"connected":true`, `"level":"alarm"`, `"alarm_count":1`, `"injected_ppm":25`, `"worst":{"id":"gas_alarm:AT-301"`)
 	first.expect(200, "GET /healthz", "")
 	stop()
 	first.awaitFleet(`"live":false`)
