@@ -86,6 +86,7 @@ func simulate(cmd *cobra.Command, vessel *config.Vessel, listen []string, scenar
 			say(fmt.Sprint(change.Time.Format(time.TimeOnly+".000"), " ", change.Tag, " ", state))
 		})
 	})
+	stayUpInBackground()
 	go func() { // not waited for: a read of standard input cannot be interrupted
 		if err := contain.Call(func() error { return plant.Console(cmd.InOrStdin(), say) }); err != nil {
 			say("No more commands will be read: " + err.Error())

@@ -7,7 +7,6 @@ import (
 	"html/template"
 	"io"
 	"slices"
-	"strings"
 )
 
 // maxColumns is what fits across a landscape page.
@@ -16,7 +15,7 @@ const maxColumns = 40
 //go:embed matrix.html
 var pageSource string
 
-var page = template.Must(template.New("matrix").Funcs(template.FuncMap{"join": strings.Join}).Parse(pageSource))
+var page = template.Must(template.New("matrix").Parse(pageSource))
 
 // sheet is one table of the page.
 type sheet struct {

@@ -1,5 +1,7 @@
 package simulator
 
+import "time"
+
 // Status is everything that is amiss in the simulated plant.
 // Its lists are in the vessel file's order, and never null.
 type Status struct {
@@ -71,7 +73,7 @@ func (p *Plant) Restore() {
 	defer p.mu.Unlock()
 	p.model.Clear()
 	for _, s := range p.signals {
-		s.held, s.failed, s.removed = nil, false, false
+		s.held, s.failed, s.removed, s.pressedUntil = nil, false, false, time.Time{}
 	}
 	for _, o := range p.outputs {
 		o.jammed, o.refusing, o.removed, o.drives = false, false, false, o
