@@ -35,7 +35,7 @@ func (s *State) protectionCause(o *output) *Cause {
 			}
 		}
 	}
-	if callable && o.called == nil && o.duty != nil && o.duty.letDown(o) {
+	if o.called == nil && o.duty != nil && o.duty.letDown(o) {
 		// ABS 5-12-8/3.3.6 iv
 		called := *o.duty.cause
 		called.Text = "Standing in for " + o.duty.Tag + ". " + called.Text

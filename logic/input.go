@@ -48,9 +48,7 @@ func (s *State) press(button *input) {
 	if button.space.Kind != ControlStation {
 		command.Space = button.space.ID
 	}
-	if command.Kind == Acknowledge {
-		command.Alarms = s.seenIn(s.spaceByID[command.Space])
-	}
+	command.Alarms = s.seenIn(s.spaceByID[command.Space])
 	s.execute(command)
 }
 

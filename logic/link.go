@@ -60,9 +60,6 @@ func (s *State) apply(report *Report) {
 		l.lose(report.Lost)
 		return
 	}
-	if !l.everUp {
-		l.beatAt = s.now
-	}
 	if !l.up {
 		l.upAt = s.now
 	}

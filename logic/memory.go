@@ -179,7 +179,7 @@ func (s *State) restoreUpkeep(m Memory, down time.Duration) {
 			continue
 		}
 		o.called, o.stop, o.ranFor = saved.Called, resume(saved.Stop), seconds(saved.RunSeconds)
-		if o.stop != nil && !o.mayBeStopped() {
+		if !o.mayBeStopped() {
 			s.liftStop(o, "", "the vessel file now makes it an output that nobody may stop")
 		}
 		if o.stop == nil && o.ranFor > 0 {

@@ -186,10 +186,10 @@ func (s *ship) readBack(index int, tag string) logic.ReadBack {
 		back.Acting = contact(s.earlier[tag])
 	}
 	if s.has("hide", tag) {
-		back.Acting = logic.Reading{Quality: logic.Bad, Fault: "no such node"}
+		back.Acting = logic.Reading{Value: 1, Quality: logic.Bad, Fault: "no such node"}
 	}
 	if s.has("unwire", tag) {
-		back.Feedback = logic.Reading{Quality: logic.Bad, Fault: "no such node"}
+		back.Feedback = logic.Reading{Value: 1, Quality: logic.Bad, Fault: "no such node"}
 	}
 	if s.has("refuse", tag) && s.mustWrite(index) {
 		back.Refused = "the write was refused"

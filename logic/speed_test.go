@@ -129,7 +129,7 @@ func TestAQuietStepAllocatesNothing(t *testing.T) {
 	for _, line := range []string{
 		"poll", "jam PUMP-101", "read AT-103 10000 HS-101 1 PT-101 0", "fail AT-301 AT-302",
 		"do inhibit tag=AT-201 for=1h reason=repair", "do stop tag=FAN-101 for=1h reason=fire",
-		"break mqtt_lost broker silent", "wait 3m", "cut plc",
+		"break mqtt_lost broker silent", "wait 3m", "do start space=factory effect=deluge", "cut plc",
 	} {
 		s.must(line)
 		in := logic.Inputs{Now: s.now, Wall: s.wall, Report: s.report(0), Faults: s.faults}

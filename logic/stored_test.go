@@ -3,6 +3,8 @@ package logic_test
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
+	"strings"
 	"testing"
 
 	"nh3guard/logic"
@@ -43,12 +45,7 @@ func TestAnUnknownFormatIsReportedAndNotGuessedAt(t *testing.T) {
 }
 
 func TestARestoredStopCannotHoldAValveOpen(t *testing.T) {
-	plant := loadPlant(t, "factory-ship")
-	for i := range plant.Outputs {
-		if plant.Outputs[i].Tag == "P-FAN" {
-			plant.Outputs[i].Kind = logic.IsolationValve
-		}
-	}
+	plant := refitted(t, "factory-ship", func(p *logic.Plant) { output(p, "P-FAN").Kind = logic.IsolationValve })
 	newShip(t, plant).must("restart from=v1",
 		"expect acting P-FAN",
 		"expect event stop_ended text=P-FAN: the vessel file now makes it an output that nobody may stop")
@@ -62,4 +59,30 @@ func TestADamagedMemoryCannotLengthenABypassOrInventALatch(t *testing.T) {
 	s.must("restart killed",
 		"expect detector L1 inhibit.remaining_s=28800",
 		"expect alarm state_lost:restart text=Saved state lost (restart): the vessel file no longer has a place for the foam latch of plant")
+}
+
+func TestAnAlarmThatNothingCouldClearIsNotRestored(t *testing.T) {
+	s := newShip(t, loadPlant(t, "trawler"))
+	s.must("cut plc", "force XV-201 acting", "mend plc", "read LS-101 1", "fail AT-111")
+	s.plant = refitted(t, "trawler", func(p *logic.Plant) {
+		p.Detectors = slices.DeleteFunc(p.Detectors, func(d logic.Detector) bool { return d.Tag == "AT-111" })
+		p.Inputs[slices.IndexFunc(p.Inputs, func(in logic.Input) bool { return in.Tag == "LS-101" })].Kind = "status"
+		output(p, "XV-201").Kind = logic.Beacon
+	})
+	s.must("restart", "expect alarms link_lost:plc state_lost:restart")
+}
+
+func TestForgettingIsDatedAndBrief(t *testing.T) {
+	state := logic.New(loadPlant(t, "trawler"))
+	state.Forget("the file is damaged", launch)
+	if since := state.View().Alarms[0].Since; !since.Equal(launch) {
+		t.Errorf("the alarm is dated %v", since)
+	}
+
+	memory := readDisk(t, "v1").memory
+	memory.Latches, memory.Alarms = memory.Latches[:5], nil
+	state.Restore(memory, launch)
+	if text := state.View().Alarms[0].Text; !strings.HasSuffix(text, "the blind latch of lobby") {
+		t.Errorf("five losses are told as %q", text)
+	}
 }
