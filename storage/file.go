@@ -292,13 +292,11 @@ func (f *file) view(read func(*bolt.Tx) error) error {
 	return err
 }
 
-// update runs write in a transaction, which fails if it would take the file past its limit.
-func (f *file) update(write func(*bolt.Tx) error) error { return f.transact(f.maxBytes, write) }
+// noLimit is for deletions, which need a few pages before they free any.
+const noLimit = 0
 
-// shrink is update for deletions, which need a few pages before they free any.
-func (f *file) shrink(write func(*bolt.Tx) error) error { return f.transact(0, write) }
-
-func (f *file) transact(maxBytes int64, write func(*bolt.Tx) error) error {
+// update runs write in a transaction, which fails if it would grow the file past maxBytes.
+func (f *file) update(maxBytes int64, write func(*bolt.Tx) error) error {
 	f.mu.Lock()
 	db, damage := f.db, f.damage
 	f.mu.Unlock()

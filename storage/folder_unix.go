@@ -5,6 +5,7 @@ package storage
 import (
 	"errors"
 	"io"
+	"math"
 	"os"
 	"syscall"
 )
@@ -31,6 +32,15 @@ type folderLock struct{ folder *os.File }
 // Close unlocks first, since a child that is just starting shares the descriptor.
 func (l folderLock) Close() error {
 	return errors.Join(syscall.Flock(int(l.folder.Fd()), syscall.LOCK_UN), l.folder.Close())
+}
+
+// freeBytes is the room on the disk that holds path, or no limit if that is unknown.
+func freeBytes(path string) int64 {
+	var disk syscall.Statfs_t
+	if syscall.Statfs(path, &disk) != nil || disk.Blocks == 0 {
+		return math.MaxInt64
+	}
+	return int64(disk.Bavail) * int64(disk.Bsize)
 }
 
 // syncFolder makes a rename survive a power cut.

@@ -3,6 +3,7 @@ package storage
 import (
 	"errors"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"syscall"
@@ -26,6 +27,9 @@ func lockFolder(dir string) (io.Closer, error) {
 	}
 	return os.NewFile(uintptr(handle), path), nil
 }
+
+// freeBytes is not measured on Windows.
+func freeBytes(string) int64 { return math.MaxInt64 }
 
 // syncFolder does nothing, since Windows cannot sync a folder.
 func syncFolder(string) error { return nil }

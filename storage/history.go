@@ -24,6 +24,7 @@ const (
 type history struct {
 	file       *file
 	keepEvents time.Duration
+	freeBytes  func(path string) int64
 	// firstTry ends, through tried, once there has been a try at opening the file.
 	firstTry context.Context
 	tried    context.CancelFunc
@@ -45,7 +46,7 @@ func newHistory(dir string, options Options, note func(logic.EventKind, string))
 	firstTry, tried := context.WithCancel(context.Background())
 	return &history{
 		firstTry: firstTry, tried: tried,
-		keepEvents: options.KeepEvents, open: map[*tier]*chunk{},
+		keepEvents: options.KeepEvents, freeBytes: freeBytes, open: map[*tier]*chunk{},
 		file: &file{
 			path: filepath.Join(dir, historyName), maxBytes: options.MaxHistoryBytes, buckets: historyBuckets,
 			elapsed: options.elapsed, log: options.Log, note: note, wake: make(chan struct{}, 1),

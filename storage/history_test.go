@@ -234,6 +234,27 @@ func TestHistoryKeepsToItsSize(t *testing.T) {
 	}
 }
 
+func TestHistoryLeavesTheLastOfTheDiskToTheLog(t *testing.T) {
+	t.Parallel()
+	r := newRecorder(t, t.TempDir(), Options{}, noon)
+	if free := r.freeBytes(r.file.path); free <= 0 {
+		t.Errorf("the disk has %d bytes free", free)
+	}
+	const room = 6 << 20
+	r.freeBytes = func(path string) int64 { return logReserveBytes + room - size(path) }
+	tags, next := noisy(1000)
+	for second := range 2 * 3600 { // which would take over 8 MiB
+		r.sample(r.wall, tags, next())
+		if r.pass(time.Second); second%300 == 0 {
+			ok(t, r.drain())
+		}
+	}
+	from := r.wall.Add(-30 * time.Minute).Unix()
+	if recent := show(must(r.trend(tags[0], newGrid(from, from+1800, 1800)))); size(r.file.path) > room || strings.ContainsAny(recent, "g") || strings.Contains(recent, "..") {
+		t.Errorf("%d bytes hold %.200s", size(r.file.path), recent)
+	}
+}
+
 func TestUnwrittenHistoryIsBounded(t *testing.T) {
 	t.Parallel()
 	r := newRecorder(t, t.TempDir(), Options{}, noon)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"os"
 	"slices"
 	"time"
 
@@ -16,6 +17,11 @@ import (
 const (
 	flushEvery         = 30 * time.Second
 	flushNearTripEvery = 3 * time.Second
+)
+
+const (
+	logReserveBytes   = 128 << 20 // of free disk, which the history leaves alone
+	leastHistoryBytes = 4 << 20   // which it may take even so
 )
 
 var afterTripKey = []byte("after_trip") // history.afterTrip, in case of a restart
@@ -59,17 +65,29 @@ func (h *history) flush() (more bool, err error) {
 		return false, nil
 	}
 	write := func(tx *bolt.Tx) error { return errors.Join(h.put(tx, b), h.expire(tx, h.file.excessBytes(tx))) }
-	err = h.file.update(write)
-	// Free pages may be too scattered to hold a chunk.
+	limit := h.growthLimit()
+	err = h.file.update(limit, write)
+	// The disk is short of room, or the free pages are too scattered to hold a chunk.
 	for try := 0; try < 8 && errors.Is(err, bolterrors.ErrMaxSizeReached); try++ {
-		if err = h.file.shrink(func(tx *bolt.Tx) error { return h.expire(tx, h.file.maxBytes/16) }); err == nil {
-			err = h.file.update(write)
+		if err = h.file.update(noLimit, func(tx *bolt.Tx) error { return h.expire(tx, limit/16) }); err == nil {
+			err = h.file.update(limit, write)
 		}
 	}
 	if err == nil {
 		h.remove(b)
 	}
 	return b.more, err
+}
+
+// growthLimit stops the file growing while the disk is nearly full, so that what
+// is left goes to the log. The history then reuses its own oldest pages.
+func (h *history) growthLimit() int64 {
+	info, err := os.Stat(h.file.path)
+	if err != nil {
+		return h.file.maxBytes
+	}
+	spare := max(0, min(h.freeBytes(h.file.path), h.file.maxBytes+logReserveBytes)-logReserveBytes)
+	return min(h.file.maxBytes, max(info.Size()+spare, leastHistoryBytes))
 }
 
 // resume goes on keeping the minutes after a trip, which may be why the power failed.

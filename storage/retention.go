@@ -29,7 +29,7 @@ func (w *writer) expire(commitErr error) error {
 		return nil // a failure to read shows in the commit, and expiry can wait
 	}
 	var before, anchor Head
-	err = w.file.shrink(func(tx *bolt.Tx) (err error) {
+	err = w.file.update(noLimit, func(tx *bolt.Tx) (err error) {
 		if before, err = getHead(tx, anchorKey); err != nil {
 			return err
 		}

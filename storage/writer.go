@@ -181,7 +181,7 @@ func (w *writer) commit(b batch) error {
 		return nil
 	}
 	head, values := w.head, w.encode(b.values)
-	err := w.file.update(func(tx *bolt.Tx) (err error) {
+	err := w.file.update(w.file.maxBytes, func(tx *bolt.Tx) (err error) {
 		if head, err = w.putEvents(tx, b.events); err != nil {
 			return err
 		}
