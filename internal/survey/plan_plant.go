@@ -2,6 +2,7 @@ package survey
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"nh3guard/logic"
@@ -14,14 +15,17 @@ func (t table) inputSteps(space *logic.Space) (steps []Step) {
 		if role := in.Kind.Traits().Role; in.Space != space.ID || role != logic.Alarms && role != logic.Starts {
 			continue
 		}
+		room := math.Inf(1) // how far from one limit a value may go, and stay clear of the other
 		if in.Low == nil && in.High == nil {
 			steps = append(steps, t.contactStep(in))
+		} else if in.Low != nil && in.High != nil {
+			room = (*in.High - *in.Low) / 2
 		}
 		if in.Low != nil {
-			steps = append(steps, t.limitStep(in, "low", *in.Low, margin(*in.Low)))
+			steps = append(steps, t.limitStep(in, "low", *in.Low, min(margin(*in.Low), room)))
 		}
 		if in.High != nil {
-			steps = append(steps, t.limitStep(in, "high", *in.High, -margin(*in.High)))
+			steps = append(steps, t.limitStep(in, "high", *in.High, -min(margin(*in.High), room)))
 		}
 	}
 	return steps

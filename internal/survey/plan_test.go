@@ -83,6 +83,7 @@ func TestWhatEachStepExpects(t *testing.T) {
 		{"gas/GAS-5/alarm", nil, []string{"GAS-5 at 49.9 ppm: ", "GAS-5 at 50 ppm: " + stations}},
 		{"input/PH-1/high", nil, []string{"PH-1 at 8.9: ", "PH-1 at 9: " + stations}},
 		{"input/PH-1/low", []string{"condenser_ph, high: 9", "deluge_pressure, low: 4, unit: bar"}, []string{"PH-1 at 4.1 bar: ", "PH-1 at 4 bar: HORN-1 " + stations}},
+		{"input/PH-1/high", []string{"high: 9", "low: 8.9, high: 9"}, []string{"PH-1 at 8.95: ", "PH-1 at 9: " + stations}},
 		{"input/PUSH-3", nil, []string{"PUSH-3 pressed: LAMP-1 STOP-1 " + stations}},
 		{"link/plc", nil, []string{"Link plc cut: LAMP-1 STOP-1 " + stations + " LAMP-3", "Link plc restored: LAMP-1 STOP-1 " + stations + " LAMP-3"}},
 	} {
