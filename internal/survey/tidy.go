@@ -75,7 +75,7 @@ func (t *tidier) watchOutputs() {
 		case !known || !t.finished():
 		case seen.Acting && !expected && !t.excused(out) && slices.Contains(last.Resting, out.Tag):
 			t.problem("%s acted after the stimulus had ended.", out.Tag)
-		case !seen.Acting && held && !want.jammed && !out.Kind.Annunciates() && t.stillLatched() && t.now.output(out.Tag).Stop == nil:
+		case !seen.Acting && held && !want.jammed && !out.Kind.Annunciates() && t.mustHold() && t.now.output(out.Tag).Stop == nil:
 			t.problem("%s stopped acting before the reset.", out.Tag)
 		}
 	}
@@ -86,11 +86,12 @@ func (t *tidier) finished() bool {
 	return t.Trials[len(t.Trials)-1].Stimulus == t.step.trials[len(t.step.trials)-1].label
 }
 
-// stillLatched reports whether nobody can have reset yet: a reset needs every alarm acknowledged.
-func (t *tidier) stillLatched() bool {
-	return slices.ContainsFunc(t.raised(), func(alarm logic.Alarm) bool {
+// mustHold reports whether nobody can have reset yet. On board the crew might, once the alarms are acknowledged.
+func (t *tidier) mustHold() bool {
+	unanswered := slices.ContainsFunc(t.raised(), func(alarm logic.Alarm) bool {
 		return slices.Contains(t.want.alarms, keyOf(alarm)) && !alarm.Acknowledged
 	})
+	return len(t.reset) == 0 && (unanswered || t.Stimulus == Simulated)
 }
 
 // advance does what can be done now, and returns what is still awaited.
