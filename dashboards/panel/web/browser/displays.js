@@ -33,7 +33,7 @@ test('an injected value shows on every display, as does the simulation', async (
     await reads(page.getByRole('banner'), /SIMULATION/);
   }
   await page.goto(repeater);
-  await reads(page.locator('.vessel'), /SIMULATION.* injected/);
+  await reads(page.locator('.vessel'), /SIMULATION TEST ON AT-301/);
 });
 
 test('the repeater follows a vessel, silences only itself, and shows a dead one as dead', async (t) => {

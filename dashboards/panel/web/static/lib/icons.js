@@ -41,11 +41,8 @@ const paths = {
   // Controls and places.
   silence: `${speaker}M16 9.5l5 5M21 9.5l-5 5`,
   reset: 'M4 4v5h5M4.5 9A8.3 8.3 0 1 1 4 14.5',
-  ship: 'M2.5 13.5h19L18.5 20h-13zM6.5 13.5V8.5h8l2 5M10 8.5V4',
   bell: 'M6 16v-5.5a6 6 0 0 1 12 0V16l1.5 2h-15zM10 21h4',
   trend: 'M3.5 4v16h17M7 15.5l4-5 3 2.5 6-7',
-  history: 'M8.5 6H20M8.5 12H20M8.5 18H20M4 6h.2M4 12h.2M4 18h.2',
-  matrix: 'M4 4h16v16H4zM4 9.3h16M4 14.7h16M9.3 4v16M14.7 4v16',
   survey: 'M9 4.5H5.5V21h13V4.5H15M9 3h6v3.5H9zM9 14l2.2 2.2L15.5 11.5',
   person: `${ring(12, 8, 4)}M4.5 21a7.5 6.5 0 0 1 15 0`,
   door: 'M6 21V3h12v18M3 21h18M14.5 12.5h.2',

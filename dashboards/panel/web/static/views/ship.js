@@ -14,7 +14,7 @@ const NARROW_CARD_POINTS = 12;
 const CARD_DETECTORS = 8;
 
 /** @param {Space} space */
-export const spaceAddress = (space) => `#space/${encodeURIComponent(space.id)}`;
+const spaceAddress = (space) => `#space/${encodeURIComponent(space.id)}`;
 
 /** @param {Snapshot} state */
 export function shipView(state) {
