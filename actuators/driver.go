@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/gopcua/opcua/ua"
@@ -18,6 +17,10 @@ import (
 // After this many timeouts without a read-back the PLC may have failed safe by itself. The session
 // then ends, so that the logic sees what it did as found, and not as something to rewrite.
 const stallTimeouts = 3
+
+// restingPeriod spaces the read-backs while nothing acts or is asked to, which is nearly always.
+// Each request costs the PLC and the controller about as much as a poll.
+const restingPeriod = 200 * time.Millisecond
 
 var errStalled = errors.New("the controller was held up, and is reading the outputs afresh")
 
@@ -35,6 +38,7 @@ type Driver struct {
 	news    logic.Report // its Outputs run parallel to the bank's
 	report  func(*logic.Report)
 	readAt  time.Time
+	resting bool      // nothing acts, or is asked to
 	askedAt time.Time // when data types were last asked for
 }
 
@@ -118,26 +122,37 @@ func (d *Driver) write(due func(*output) bool) (count int, err error) {
 	return len(writes), nil
 }
 
-// ReadBack reads and reports the outputs once in each poll period, and straight after a changed
-// demand is written, until ctx ends or the link fails. It keeps half a period out of step with
-// a poll that starts when it does, to stay clear of that and of the write that may follow.
+// ReadBack reads and reports the outputs on a schedule, and straight after a changed demand
+// is written, until ctx ends or the link fails.
 func (d *Driver) ReadBack(ctx context.Context) error {
-	period := d.bank.vessel.Poll
-	ticker := time.NewTicker(period / 2)
-	defer ticker.Stop()
-	outOfStep := sync.OnceFunc(func() { ticker.Reset(period) })
+	if len(d.nodes) == 0 {
+		return nil
+	}
+	v, began := d.bank.vessel, time.Now()
+	timer := time.NewTimer(v.Poll / 2)
+	defer timer.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-ticker.C:
-			outOfStep()
+		case <-timer.C:
 		case <-d.written:
 		}
 		if err := d.readBack(); err != nil {
 			return err
 		}
+		period := v.Poll
+		if d.resting {
+			period = min(restingPeriod, v.Links[d.bank.link].Timeout)
+		}
+		timer.Reset(untilReadBack(time.Since(began), v.Poll, period))
 	}
+}
+
+// untilReadBack waits a period at most, or one poll if that is longer. It ends halfway
+// between two polls, to stay clear of them and of the write that may follow one.
+func untilReadBack(sinceFirstPoll, poll, period time.Duration) time.Duration {
+	return max(poll, period.Truncate(poll)) - (sinceFirstPoll+poll/2)%poll
 }
 
 func (d *Driver) readBack() error {
@@ -162,7 +177,7 @@ func (d *Driver) readBack() error {
 	if !d.readAt.IsZero() && now.Sub(d.readAt) > b.vessel.Poll+stallTimeouts*b.vessel.Links[b.link].Timeout {
 		return errStalled
 	}
-	d.readAt = now
+	d.readAt, d.resting = now, true
 	b.locked(func() {
 		for i := range b.outputs {
 			o, back := &b.outputs[i], &d.news.Outputs[i]
@@ -172,6 +187,7 @@ func (d *Driver) readBack() error {
 			if o.differs {
 				d.differing.raise()
 			}
+			d.resting = d.resting && o.demand != logic.Act && back.Acting.Value == 0
 		}
 	})
 	d.report(&d.news)

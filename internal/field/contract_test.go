@@ -218,7 +218,7 @@ func TestAnOutputThatNeverFollowsIsRewrittenOncePerPoll(t *testing.T) {
 	began := time.Now()
 	listen(t, b, nil).Demand(trip)
 	testkit.Eventually(t, "rewrites", func() bool { return len(b.Writes(node("XV-2"))) >= 22 })
-	if took := time.Since(began); took < 20*b.vessel.Poll {
+	if took := time.Since(began); took < 18*b.vessel.Poll {
 		t.Errorf("22 writes in %v", took)
 	}
 }

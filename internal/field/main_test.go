@@ -105,7 +105,7 @@ func (b *bench) tripped() bool {
 func (b *bench) cycles(t *testing.T) {
 	t.Helper()
 	before := b.Counts().Reads
-	testkit.Eventually(t, "more reads", func() bool { return b.Counts().Reads >= before+20 })
+	testkit.Eventually(t, "more reads", func() bool { return b.Counts().Reads >= before+30 })
 }
 
 func (b *bench) outputWrites() []opctest.Write {
