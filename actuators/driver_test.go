@@ -6,7 +6,7 @@ import (
 )
 
 func TestAReadBackFallsHalfwayBetweenPolls(t *testing.T) {
-	for _, c := range []struct{ nowMs, pollMs, periodMs, wantAtMs time.Duration }{
+	for _, c := range []struct{ now, poll, period, wantAt time.Duration }{
 		{26, 50, 50, 75},
 		{54, 50, 50, 75}, // after a write
 		{74, 50, 50, 75},
@@ -15,7 +15,7 @@ func TestAReadBackFallsHalfwayBetweenPolls(t *testing.T) {
 		{501, 1000, 200, 1500},
 	} {
 		const ms = time.Millisecond
-		if at := c.nowMs + untilReadBack(c.nowMs*ms, c.pollMs*ms, c.periodMs*ms)/ms; at != c.wantAtMs {
+		if at := c.now + untilReadBack(c.now*ms, c.poll*ms, c.period*ms)/ms; at != c.wantAt {
 			t.Errorf("%d: at %d ms", c, at)
 		}
 	}

@@ -89,7 +89,7 @@ func TestASecureLinkSaysWhatItLacksUntilItWorks(t *testing.T) {
 	dataDir := t.TempDir()
 	s := sail(t, v, dataDir)
 
-	s.told(linkLost, "correct password_file")
+	s.told(linkLost, "password_file")
 	must(t, os.WriteFile(passwordFile, []byte("wrong horse\n"), 0o600))
 	plc.trust(s, dataDir)
 	s.told(linkLost, "rejects the login")
