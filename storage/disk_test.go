@@ -47,7 +47,7 @@ func TestOnAFullDiskEventsWaitAndTheDroppedAreCounted(t *testing.T) {
 	store(t, s, logic.Event{Kind: "afterwards"})
 
 	tail := must(s.Events(Query{NewestFirst: true, Limit: 2})).Events
-	if tail[0].Kind != "afterwards" || tail[1].Kind != EventsDropped || !strings.HasPrefix(tail[1].Text, "7 events") {
+	if tail[0].Kind != "afterwards" || tail[1].Kind != eventsDropped || !strings.HasPrefix(tail[1].Text, "7 events") {
 		t.Errorf("the log ends with %+v", tail)
 	}
 	if second := must(s.Events(Query{After: 11, Limit: 1})).Events[0]; second.Cause != 11 {

@@ -25,7 +25,7 @@ type queue struct {
 	bytes  int
 	values map[string]unsaved
 
-	dropped                   int // since the last EventsDropped was queued
+	dropped                   int // since the last eventsDropped was queued
 	firstDropped, lastDropped time.Time
 
 	// Every change takes a ticket, and all tickets up to stored are on disk.
@@ -122,7 +122,7 @@ func (q *queue) remove(b batch) {
 	}
 	maps.DeleteFunc(q.values, func(_ string, v unsaved) bool { return v.ticket <= b.ticket })
 	if q.dropped > 0 {
-		q.push(logic.Event{Time: time.Now(), Kind: EventsDropped, Text: fmt.Sprintf(
+		q.push(logic.Event{Time: time.Now(), Kind: eventsDropped, Text: fmt.Sprintf(
 			"%d events, from %s to %s, were dropped because the disk did not take them in time.",
 			q.dropped, q.firstDropped.UTC().Format(time.RFC3339), q.lastDropped.UTC().Format(time.RFC3339))})
 		q.dropped = 0

@@ -14,8 +14,8 @@ import (
 
 // The kinds of event that the log adds about itself.
 const (
-	EventsDropped  logic.EventKind = "events_dropped"
-	EventsExpired  logic.EventKind = "events_expired"
+	eventsDropped  logic.EventKind = "events_dropped"
+	eventsExpired  logic.EventKind = "events_expired"
 	StorageDamaged logic.EventKind = "storage_damaged"
 )
 

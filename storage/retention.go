@@ -37,7 +37,7 @@ func (w *writer) expire(commitErr error) error {
 		return err
 	})
 	if err == nil {
-		w.queue.note(EventsExpired, fmt.Sprintf("Events %d to %d were deleted %s. The last had the hash %s.",
+		w.queue.note(eventsExpired, fmt.Sprintf("Events %d to %d were deleted %s. The last had the hash %s.",
 			before.Seq+1, anchor.Seq, reason, anchor.Hash))
 	}
 	return err

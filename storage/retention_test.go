@@ -46,7 +46,7 @@ func TestEventsExpireByRunningTimeAndTheRestVerify(t *testing.T) {
 	if verdict := intact(t, reader); verdict.First != 1024 || records[0].Seq != 1024 {
 		t.Errorf("after 31 days: %+v", verdict)
 	}
-	if last := records[len(records)-1]; last.Kind != EventsExpired || !strings.HasPrefix(last.Text, "Events 1 to 1023 were deleted because of their age.") {
+	if last := records[len(records)-1]; last.Kind != eventsExpired || !strings.HasPrefix(last.Text, "Events 1 to 1023 were deleted because of their age.") {
 		t.Errorf("the log ends with %+v", last)
 	}
 	// Deleting under a cursor would have left some behind.

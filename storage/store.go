@@ -134,7 +134,7 @@ func (s *Store) Close() error {
 
 // Append adds events to the log. It never blocks, and copies the slice. While
 // the disk takes nothing, events wait in memory; past the bound on that, new
-// ones are dropped, and an [EventsDropped] event takes their place.
+// ones are dropped, and an events_dropped event takes their place.
 func (s *Store) Append(events []logic.Event) {
 	if len(events) == 0 {
 		return

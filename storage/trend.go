@@ -9,8 +9,8 @@ import (
 	bolt "go.etcd.io/bbolt"
 )
 
-// MaxTrendPoints is the most points in a [Trend].
-const MaxTrendPoints = 10_000
+// maxTrendPoints is the most points in a [Trend].
+const maxTrendPoints = 10_000
 
 // Trend is one detector's readings at even steps.
 type Trend struct {
@@ -28,7 +28,7 @@ type TrendPoint struct {
 }
 
 // Trend returns a detector's readings from from up to to, in at most maxPoints
-// steps (1,000 if that is zero, and at least 2). No peak is lost to a coarse
+// steps (1,000 if that is zero; from 2 to 10,000). No peak is lost to a coarse
 // step. Where only minutes are still kept, each step shows its minute's figures.
 func (s *Store) Trend(tag string, from, to time.Time, maxPoints int) (Trend, error) {
 	if !from.Before(to) {
@@ -37,7 +37,7 @@ func (s *Store) Trend(tag string, from, to time.Time, maxPoints int) (Trend, err
 	if from.Year() < 1 || to.Year() > 9999 {
 		return Trend{}, errors.New("a trend must lie within the years 1 to 9999")
 	}
-	maxPoints = min(max(cmp.Or(maxPoints, 1000), 2), MaxTrendPoints)
+	maxPoints = min(max(cmp.Or(maxPoints, 1000), 2), maxTrendPoints)
 	g := newGrid(from.Unix(), to.Add(time.Second-1).Unix(), int64(maxPoints))
 
 	if s.writer.holdsFolder() {
