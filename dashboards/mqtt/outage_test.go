@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -70,6 +71,25 @@ func TestEveryEventArrivesInOrderAfterAnOutage(t *testing.T) {
 			s.awaitFault(t, false)
 		})
 	}
+}
+
+func TestASubscriberThatLosesItsLinkMissesNoEvent(t *testing.T) {
+	t.Parallel()
+	b := embedded(t, config.MQTT{}, t.TempDir())
+	link := relayTo(t, b)
+	sub := subscribe(t, remoteAt(t, config.MQTT{Broker: "tcp://" + link.Addr}))
+	s := newShip(t, b, t.TempDir(), snapshotOf("trawler"))
+	sub.awaitStatus(t, "trawler", online)
+	testkit.Eventually(t, "a state", func() bool { return sub.last("trawler/state") != "" })
+	link.Freeze()
+	s.log(50)
+	testkit.Eventually(t, "the broker to take the events", func() bool { sent, _ := s.progress.sent(); return sent == 50 })
+	testkit.Eventually(t, "something to be lost", func() bool { return link.Swallowed.Load() > 0 })
+	link.Mend()
+	s.log(50)
+	testkit.Eventually(t, "all 100 events", func() bool {
+		return len(slices.Compact(slices.Sorted(slices.Values(sub.received("trawler/events"))))) == 100
+	})
 }
 
 // fakeBroker accepts every connection, and then gives it to serve.

@@ -26,6 +26,10 @@ const (
 	maxMemoryBytes  = 64 << 20 // retained messages
 
 	startWithin = 20 * time.Second
+	// resendAfter is when an event lost on its way to a subscriber is sent again. Later
+	// ones may overtake it. Allowing only one in flight would keep the order, but the
+	// server never forgets a lost retained message, which would then block the session.
+	resendAfter = 5 * time.Second
 )
 
 // streams are where the server keeps MQTT's messages. It would make them itself,
@@ -46,8 +50,7 @@ func (b *Broker) serverOptions() (options *server.Options, certificate []byte, e
 		ServerName: "nh3guard", NoSigs: true, DontListen: true,
 		JetStream: true, StoreDir: b.storeDir, JetStreamMaxStore: maxStoreBytes, JetStreamMaxMemory: maxMemoryBytes,
 		MaxPayload: maxPayloadBytes, MaxPending: maxPendingBytes, MaxConn: maxConnections,
-		WriteDeadline: time.Second, // the longest that a frozen subscriber delays the others
-		MQTT:          server.MQTTOpts{Host: b.host, Port: b.port, AuthTimeout: startWithin.Seconds()},
+		MQTT: server.MQTTOpts{Host: b.host, Port: b.port, AuthTimeout: startWithin.Seconds(), AckWait: resendAfter},
 	}
 	if pair := b.settings.TLS; pair.CertFile != "" {
 		loaded, err := tls.LoadX509KeyPair(pair.CertFile, pair.KeyFile)
