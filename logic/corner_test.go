@@ -97,3 +97,32 @@ func TestTheMeansForgetWhatIsOlderThanTheirWindows(t *testing.T) {
 		t.Error("the record is not that of the measured spaces")
 	}
 }
+
+func TestAFanRunByHandIsNoFailure(t *testing.T) {
+	s := newShip(t, loadPlant(t, "trawler"))
+	for _, earlier := range [][]string{nil, {"mend FAN-101", "press HS-103", "do acknowledge", "do reset"}} {
+		s.must(earlier...)
+		s.troubles[trouble{"jam", "FAN-101"}], s.feedback["FAN-101"] = true, true
+		s.must("wait 5s", "expect alarms")
+	}
+}
+
+func TestAStartButtonWithNothingToStartStillAlarms(t *testing.T) {
+	plant := refitted(t, "trawler", func(p *logic.Plant) { output(p, "SCREEN-301").Kind = logic.Deluge })
+	newShip(t, plant).must("press HS-302", "expect alarms water_screen_button:hold", "expect only STATIONS LAMP-301")
+}
+
+func TestAWaitingStepIsOneObstacle(t *testing.T) {
+	plant := refitted(t, "small-vessel", func(p *logic.Plant) { output(p, "SPRAY-101").After = time.Minute })
+	newShip(t, plant).must("press HS-101", "do acknowledge", "do reset", "expect refused The sequence in Engine room has not reached SPRAY-101.")
+}
+
+func TestACommandTakesEffectInItsOwnStep(t *testing.T) {
+	s := newShip(t, loadPlant(t, "trawler"))
+	s.must("do inhibit tag=AT-301 for=1h reason=repair", "read AT-301 300")
+	s.step(nil, logic.Command{Kind: logic.EndInhibit, Tag: "AT-301"})
+	s.must("expect output XV-301 demanded=true")
+	if s.state.Step(logic.Inputs{Wall: s.wall}).DemandsChanged {
+		t.Error("the next step says that the demands changed again")
+	}
+}

@@ -27,7 +27,7 @@ func (o *output) expect(demand Demand, now time.Duration) {
 		fresh.trustFrom = now + readBackWithin
 	}
 	// An output that the controller has never moved has no effect to wait for.
-	fresh.achieved = demand != Act && o.demand != Act
+	fresh.achieved = o.demand != Act
 	o.agreement = fresh
 }
 
@@ -45,7 +45,7 @@ func (s *State) supervise(o *output) {
 	act := o.demand == Act
 	nodeWrong := o.demand != Leave && o.readBack.health == healthy && o.readBack.isSet() != act
 	tampered := nodeWrong && o.written
-	o.written = o.demand != Leave && o.readBack.health == healthy && !nodeWrong && s.now >= o.trustFrom
+	o.written = o.readBack.health == healthy && !nodeWrong && s.now >= o.trustFrom
 	if o.written && !act {
 		o.owed = false
 	}
