@@ -169,7 +169,7 @@ func TestAnInjectedStepWaitsForAYesAndResumesAfterARestart(t *testing.T) {
 }
 
 func TestTestGasRecordsTheReadingAtWhichEachEffectCame(t *testing.T) {
-	a := board(t)
+	a := board(t, "line: return", "line: return, after: 1s")
 	const id = "gas/GAS-2/alarm"
 	a.start(id, survey.TestGas)
 	a.awaitPrompt("Apply test gas")
@@ -177,10 +177,10 @@ func TestTestGasRecordsTheReadingAtWhichEachEffectCame(t *testing.T) {
 	a.awaitPrompt("Take the test gas away")
 	a.do(a.Plant.Hold("GAS-2", 340)) // the wrong bottle: a shutdown is then right too
 	a.awaitActing("SUPPLY-2")
-	a.do(a.Plant.Release("GAS-2"))
+	a.do(a.Plant.Release("GAS-2")) // the sequence runs on
 
 	trial := a.finish(id, survey.Pass, "reset").Trials[0]
-	if horn, valve := output(trial, "HORN-2"), output(trial, "SUPPLY-2"); *horn.PPM != 31 || *valve.PPM != 340 || trial.Reading != "a peak of 340 ppm" {
+	if horn, valve := output(trial, "HORN-2"), output(trial, "RETURN-2"); *horn.PPM != 31 || *valve.PPM != 340 || trial.Reading != "a peak of 340 ppm" {
 		t.Errorf("the horn came at %v, the valve at %v, with %s", *horn.PPM, *valve.PPM, trial.Reading)
 	}
 }
@@ -280,6 +280,25 @@ func TestAValveMustBeSeenToMove(t *testing.T) {
 	a.finish("gas/GAS-2/shutdown", survey.Pass, "")
 	a.do(a.Survey.Begin(t.Context(), surveyor, a.Survey.Status().Report.ID))
 	a.refused(a.try("gas/GAS-2/shutdown", survey.Injected), "The feedback of SUPPLY-2 already shows")
+}
+
+func TestAFaultAndALimitByHand(t *testing.T) {
+	a := board(t)
+	a.start("fault/GAS-1", survey.ByHand)
+	a.do(a.Plant.FailDetector("GAS-1", true))
+	a.awaitPrompt("Put GAS-1 back")
+	a.do(a.Plant.FailDetector("GAS-1", false))
+	if reading := a.finish("fault/GAS-1", survey.Pass, "").Trials[0].Reading; !strings.HasPrefix(reading, "fault") {
+		t.Errorf("the failed detector showed %q", reading)
+	}
+
+	a.start("input/PH-1/high", survey.ByHand)
+	a.do(a.Plant.Hold("PH-1", 9.2))
+	a.awaitPrompt("Put PH-1 back")
+	a.do(a.Plant.Release("PH-1"))
+	if trials := a.finish("input/PH-1/high", survey.Pass, "").Trials; len(trials) != 1 || trials[0].Reading != "9.2" {
+		t.Errorf("the trials are %+v", trials)
+	}
 }
 
 func TestALinkPulledByHandLeavesThePLCsOwnTripToTheCrew(t *testing.T) {

@@ -77,7 +77,7 @@ func (w *watch) await(ctx context.Context) error {
 				return nil
 			}
 		case time.Since(w.arrived) < w.trial.delay && !w.manual():
-		case !settled.IsZero():
+		case !settled.Before(w.arrived):
 			if time.Since(settled) > w.dwell() {
 				return nil
 			}
@@ -169,7 +169,7 @@ func (w *watch) noteTestGas(now time.Time) *float64 {
 	}
 	w.reading = "a peak of " + formatPPM(w.peakPPM)
 	for level := w.level(d, w.peakPPM); level > logic.LevelNormal && w.reached[level].IsZero(); level-- {
-		w.reached[level] = now
+		w.reached[level], w.arrived = now, time.Time{} // a higher level is a new stimulus, with its own time to act
 		w.want = w.gas(d, max(w.peakPPM, w.trial.stimuli[0].Value))
 	}
 	return ppm
