@@ -110,12 +110,6 @@ func (f *file) announce(err error) {
 	f.log.Error("storage needs attention", "error", err)
 }
 
-func (f *file) reportedDamage() bool {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return errors.Is(f.notice, ErrDamaged)
-}
-
 // now is the file's running time.
 func (f *file) now() time.Duration { return f.clockAtOpen + f.elapsed() }
 
@@ -144,7 +138,7 @@ func (f *file) ensureOpen(fill, load func(*bolt.Tx) error) error {
 }
 
 func (f *file) open(fill, load func(*bolt.Tx) error) error {
-	info, err := os.Stat(f.path)
+	_, err := os.Stat(f.path)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = f.create(fill)
 	} else if err == nil {
@@ -163,7 +157,8 @@ func (f *file) open(fill, load func(*bolt.Tx) error) error {
 		return err
 	}
 	db.AllocSize = int(min(f.maxBytes/32, 1<<20))
-	if info, err = os.Stat(f.path); err == nil {
+	info, err := os.Stat(f.path)
+	if err == nil {
 		err = guard(func() error {
 			return db.View(func(tx *bolt.Tx) error {
 				f.clockAtOpen = max(f.clockAtOpen, runningTime(tx)-f.elapsed())
@@ -207,65 +202,6 @@ func (f *file) create(fill func(*bolt.Tx) error) error {
 		return err
 	}
 	return syncFolder(filepath.Dir(f.path))
-}
-
-// unchanged notices a file that was deleted, replaced or cut while it was open.
-func (f *file) unchanged(seen fs.FileInfo) error {
-	switch info, err := os.Stat(f.path); {
-	case errors.Is(err, fs.ErrNotExist):
-		return damaged("deleted while in use")
-	case err != nil:
-		return err
-	case !os.SameFile(info, seen):
-		return damaged("replaced while in use")
-	case info.Size() < seen.Size():
-		return damaged("cut short while in use")
-	}
-	return nil
-}
-
-// condemn takes db out of use, for the owner to set aside.
-func (f *file) condemn(db *bolt.DB, damage error) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if db == nil || db != f.db {
-		return
-	}
-	f.db, f.damage = nil, damage
-	// Closing waits for readers, and for ever if a panic left a lock held.
-	go guard(db.Close)
-	nudge(f.wake)
-}
-
-// setAside renames the file to a name that nothing else has.
-func (f *file) setAside(damage error) error {
-	stem := f.path + ".damaged-" + time.Now().UTC().Format("20060102T150405Z")
-	aside := stem
-	for n := 2; exists(aside); n++ {
-		aside = fmt.Sprint(stem, "-", n)
-	}
-	outcome := "it is kept as " + filepath.Base(aside) + ", and a new one begun"
-	if err := os.Rename(f.path, aside); errors.Is(err, fs.ErrNotExist) {
-		outcome = "a new one was begun"
-	} else if err != nil {
-		return fmt.Errorf("%w, and cannot be set aside: %w", damage, err)
-	}
-	f.mu.Lock()
-	f.damage = nil
-	f.mu.Unlock()
-	f.reportDamage(fmt.Errorf("%w; %s", damage, outcome))
-	return nil
-}
-
-func (f *file) reportDamage(damage error) {
-	err := fmt.Errorf("%s was %w", filepath.Base(f.path), damage)
-	f.note(StorageDamaged, err.Error()+".")
-	f.announce(err)
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 // view runs read in a read transaction.
