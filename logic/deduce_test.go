@@ -98,9 +98,9 @@ func (o *oracle) hearReadBack(back logic.ReadBack) {
 	}
 	if acting && out.unsure && isEquipment(out.Kind) {
 		o.held[back.Index] = true
-		out.kept = out.kept || !out.readBack && out.shown.Stop == nil
+		out.kept = out.kept || !out.known && out.shown.Stop == nil
 	}
-	out.readBack, out.unsure = true, false
+	out.known, out.unsure = true, false
 }
 
 // judgeGas finds the level that each detector must, and may, have reached.

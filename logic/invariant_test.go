@@ -168,6 +168,7 @@ func (o *oracle) checkReleased(out *outputFacts) {
 		stopped := out.shown.Stop != nil && isStoppable(out.Kind)
 		o.hold(onlyResetReleases, stopped || o.resetReaches(out) || out.duty != nil && o.resetReaches(out.duty), out.Tag)
 	}
+	out.known = out.known || out.demand == logic.Act
 	out.kept = out.demand == logic.Act || out.kept && out.demand == logic.Leave
 }
 

@@ -97,7 +97,7 @@ type outputFacts struct {
 	duty       *outputFacts
 	demand     logic.Demand
 	kept       bool // it was demanded or found acting, and has not been released
-	readBack   bool // in this run
+	known      bool // it has been read back, or demanded, in this run
 	unsure     bool // not read back since its link was last in doubt
 	achieved   bool
 	wasStopped bool
@@ -194,7 +194,7 @@ func (o *oracle) restarted(remembering bool) {
 	}
 	for i := range o.outputs {
 		out := &o.outputs[i]
-		out.point, out.kept, out.readBack, out.unsure, out.unmetSince = point{link: out.link, space: out.space}, false, false, true, 0
+		out.point, out.kept, out.known, out.unsure, out.unmetSince = point{link: out.link, space: out.space}, false, false, true, 0
 	}
 	o.now, o.lastEvent, o.raisedAt = logic.View{}, 0, map[logic.AlarmRef]time.Duration{}
 }

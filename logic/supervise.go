@@ -23,7 +23,7 @@ type agreement struct {
 // expect starts the supervision of a new demand.
 func (o *output) expect(demand Demand, now time.Duration) {
 	fresh := agreement{nodeWrong: timer{true, now}, effectLate: timer{true, now}}
-	if !o.written && o.demand != Leave {
+	if !o.written {
 		fresh.trustFrom = now + readBackWithin
 	}
 	// An output that the controller has never moved has no effect to wait for.
@@ -43,7 +43,7 @@ func (s *State) supervise(o *output) {
 	}
 
 	act := o.demand == Act
-	nodeWrong := o.demand != Leave && o.readBack.health == healthy && o.readBack.isSet() != act
+	nodeWrong := o.demand != Leave && o.readBack.isSet() != act
 	tampered := nodeWrong && o.written
 	o.written = o.readBack.health == healthy && !nodeWrong && s.now >= o.trustFrom
 	if o.written && !act {
