@@ -1,0 +1,62 @@
+version: "3"
+
+tasks:
+  default:
+    cmd: "{{.TASK_EXE}} --list"
+    silent: true
+
+  demo:
+    desc: Watch the controller meet a leak on a simulated trawler
+    cmd: go run ./cmd/nh3guard demo {{.CLI_ARGS}}
+
+  test:
+    desc: Run the tests that need only Go
+    cmd: go test ./...
+
+  test-tagged:
+    desc: Run the tests that need Mosquitto, node-opcua or Chromium
+    deps: [tools]
+    cmd: .ci/test-tagged
+
+  lint:
+    desc: Check formatting, vet, lint and type-check all code
+    deps: [tools]
+    cmd: .ci/lint
+
+  ci:
+    desc: Run everything that a change must pass
+    cmd: .ci/run
+
+  simulate-logic:
+    desc: Hold the logic against its invariants for ten million random steps
+    cmd: go test ./logic -run '^TestSimulation$' -count 1 -v -timeout 1h -steps 10000000 {{.CLI_ARGS}}
+
+  kill:
+    desc: Kill the controller at 200 random moments, and check its log and outputs
+    deps: [tools]
+    cmd: go test -tags integration ./cmd/nh3guard -run '^TestKilledAtRandomMoments$' -count 1 -v -timeout 1h -kills 200 {{.CLI_ARGS}}
+
+  bench:
+    desc: Measure reaction, bursts, idle load, start-up and the logic's step, on a quiet Linux machine
+    deps: [tools]
+    cmds:
+      - go run ./internal/bench reaction burst idle start
+      - go test ./logic -run '^$' -bench Step -benchmem
+
+  soak:
+    desc: Follow the controller's memory through 20 minutes of faults
+    deps: [tools]
+    cmd: go run ./internal/bench soak
+
+  package:
+    desc: Build static binaries and Debian packages for amd64 and arm64, in dist
+    cmd: .ci/package/build
+
+  package-test:
+    desc: Run the package and an installed binary outside the checkout
+    cmd: .ci/package/test
+
+  tools:
+    internal: true
+    run: once
+    cmd: .ci/install
