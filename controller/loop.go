@@ -2,14 +2,22 @@ package controller
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"time"
 
 	"nh3guard/logic"
 )
 
-// longestIdle is the longest that the loop goes without a step, and so how late a timer can be.
-const longestIdle = 50 * time.Millisecond
+const (
+	// longestIdle is the longest that the loop goes without a step, and so how late a timer can be.
+	longestIdle = 50 * time.Millisecond
+	// Chores wait for a lull in the reports, because a snapshot sets every display to work,
+	// and that work would compete with the rest of the poll and with its writes.
+	lull = 8 * time.Millisecond
+	// longestPutOff bounds that wait.
+	longestPutOff = 60 * time.Millisecond
+)
 
 // loop is what only the loop's goroutine touches.
 type loop struct {
@@ -19,7 +27,6 @@ type loop struct {
 	faults  []logic.Fault
 	tags    []string
 
-	events   []logic.Event // not yet in the journal
 	revision uint64
 	// When each chore is next due, on the logic's clock.
 	showAt, sampleAt, saveAt time.Duration
@@ -43,16 +50,17 @@ func (c *Controller) Run(ctx context.Context) {
 			case <-ctx.Done():
 			}
 		}
-		c.step(r)
+		wait := c.step(r)
 		if ctx.Err() != nil {
 			c.save()
 			return
 		}
-		idle.Reset(longestIdle)
+		idle.Reset(wait)
 	}
 }
 
-func (c *Controller) step(r request) {
+// step returns how long the loop may then wait.
+func (c *Controller) step(r request) time.Duration {
 	l := &c.loop
 	if r.fault != nil {
 		l.setFault(*r.fault)
@@ -65,16 +73,29 @@ func (c *Controller) step(r request) {
 	effects := l.state.Step(in)
 	if effects.DemandsChanged {
 		c.options.Field.Demand(effects.Demands)
+		runtime.Gosched() // the writer that this woke runs now, on a processor that is already awake
 	}
 	c.options.Field.Alive()
 
-	l.events = append(l.events, effects.Events...)
-	c.tell(in.Now, in.Wall)
+	if len(effects.Events) > 0 {
+		c.options.Journal.Append(effects.Events)
+		c.options.Journal.Save(savedState, l.state.Memory())
+		l.revision++
+		l.showAt = min(l.showAt, in.Now)
+	}
+	wait := longestIdle
+	if late := in.Now - min(l.showAt, l.sampleAt, l.saveAt); late >= 0 && late < longestPutOff && r.report != nil {
+		wait = lull
+	} else {
+		c.doChores(in.Now, in.Wall)
+	}
+
 	if r.command != nil {
 		r.done <- effects.Outcomes[0]
 	} else if r.done != nil {
 		r.done <- logic.Outcome{}
 	}
+	return wait
 }
 
 func (l *loop) setFault(fault logic.Fault) {

@@ -23,7 +23,7 @@ type Snapshot struct {
 // Source gives displays the state.
 type Source interface {
 	// Latest returns the newest snapshot, never nil, and a channel that closes when
-	// there is a newer one: at once after a change, and otherwise four times a second
+	// there is a newer one: just after a change, and otherwise four times a second
 	// while the event loop runs. A slow reader misses snapshots and delays nobody.
 	Latest() (*Snapshot, <-chan struct{})
 }

@@ -95,7 +95,10 @@ func TestAnAddedRouteIsGuardedAndItsPanicIsContained(t *testing.T) {
 		o.Routes = []Route{
 			{"POST /extra", accounts.Surveyor, func(w http.ResponseWriter, r *http.Request) { WriteJSON(w, 200, CallerOf(r).Actor) }},
 			{"GET /early", accounts.Viewer, func(http.ResponseWriter, *http.Request) { panic("early") }},
-			{"GET /late", accounts.Viewer, func(w http.ResponseWriter, _ *http.Request) { send(w, []byte("half")); panic("late") }},
+			{"GET /late", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) {
+				newMessageWriter(w, r).send(newMessage([]byte("half")))
+				panic("late")
+			}},
 		}
 	})
 	s.remote().withToken(s.addStation("ecr", accounts.Engineer)).expect(403, "POST /extra", "", "surveyor role")

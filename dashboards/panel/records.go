@@ -191,7 +191,7 @@ func (s *records) export(w http.ResponseWriter, r *http.Request) {
 		contentType = "text/csv; charset=utf-8"
 	}
 	s.download(w, "events."+string(format), contentType, func(out io.Writer) error {
-		return s.store.Export(r.Context(), out, format, query)
+		return s.store.Export(r.Context(), &pacedWriter{out, time.Now()}, format, query)
 	})
 }
 
@@ -210,4 +210,17 @@ func (s *records) download(w http.ResponseWriter, name, contentType string, writ
 		}
 		writeStorageError(w, err)
 	}
+}
+
+// pacedWriter rests between writes, so that making an export takes only a share of one processor.
+type pacedWriter struct {
+	io.Writer
+	rested time.Time
+}
+
+func (w *pacedWriter) Write(data []byte) (int, error) {
+	const restPerWork, longestRest = 4, 100 * time.Millisecond
+	time.Sleep(min(restPerWork*time.Since(w.rested), longestRest))
+	defer func() { w.rested = time.Now() }()
+	return w.Writer.Write(data)
 }

@@ -2,11 +2,8 @@ package panel
 
 import (
 	"net/http"
-	"slices"
-	"sync"
 	"time"
 
-	"nh3guard/controller"
 	"nh3guard/internal/accounts"
 )
 
@@ -21,50 +18,10 @@ const (
 	freshFor = time.Second
 )
 
-const (
-	messageStart   = "data: "
-	messageEnd     = "\n\n"
-	streamOpening  = "retry: 1000\n\n"
-	sessionMessage = "event: session\ndata: {}\n\n"
+var (
+	streamOpening  = newMessage([]byte("retry: 1000\n\n"))
+	sessionMessage = newMessage([]byte("event: session\ndata: {}\n\n"))
 )
-
-// feed encodes a source's snapshots: each at most once, and only if somebody wants it.
-type feed struct {
-	source controller.Source
-	// stale reports that the source's latest snapshot is not the present. It is
-	// told whether the source has just announced one.
-	stale func(announced bool) bool
-
-	mu       sync.Mutex
-	snapshot *controller.Snapshot
-	message  message
-}
-
-// message is a snapshot as a server-sent event.
-type message []byte
-
-func (m message) json() []byte { return m[len(messageStart) : len(m)-len(messageEnd)] }
-
-// latest is as [controller.Source.Latest].
-func (f *feed) latest() (message, <-chan struct{}) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	snapshot, newer := f.source.Latest()
-	if snapshot != f.snapshot {
-		f.snapshot, f.message = snapshot, slices.Concat([]byte(messageStart), encode(snapshot), []byte(messageEnd))
-	}
-	return f.message, newer
-}
-
-// present is latest, but with no message in place of a stale one.
-func (f *feed) present(announced bool) (message, <-chan struct{}) {
-	wasStale := f.stale(announced)
-	latest, newer := f.latest()
-	if wasStale || f.stale(announced) {
-		return nil, newer
-	}
-	return latest, newer
-}
 
 // stream sends a feed until the reader goes, falls behind or loses the right to view.
 // It sends no keep-alive: silence is how a page learns that the controller is lost.
@@ -85,21 +42,23 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request, feed *feed) {
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("Connection", "close")
 	w.Header().Set("X-Accel-Buffering", "no")
-	if r.Method == http.MethodHead || !send(w, []byte(streamOpening)) {
+	out := newMessageWriter(w, r)
+	defer out.close()
+	if r.Method == http.MethodHead || !out.send(streamOpening) {
 		return
 	}
 	first, newer := feed.present(false)
-	if first == nil || send(w, first) {
-		s.follow(w, r, feed, newer)
+	if first == nil || out.send(first) {
+		s.follow(out, r, feed, newer)
 	}
 }
 
-func (s *Server) follow(w http.ResponseWriter, r *http.Request, feed *feed, newer <-chan struct{}) {
+func (s *Server) follow(out *messageWriter, r *http.Request, feed *feed, newer <-chan struct{}) {
 	offered, rights := s.credentialsOf(r), s.rightsOf(CallerOf(r))
 	check := time.NewTicker(accountsCheck)
 	defer check.Stop()
 	for {
-		var next message
+		var next *message
 		select {
 		case <-newer:
 			next, newer = feed.present(true)
@@ -109,12 +68,12 @@ func (s *Server) follow(w http.ResponseWriter, r *http.Request, feed *feed, newe
 		}
 		if now := s.rightsOf(s.identify(offered)); now != rights {
 			rights = now
-			if !send(w, []byte(sessionMessage)) || rights.caller.Role < accounts.Viewer {
+			if !out.send(sessionMessage) || rights.caller.Role < accounts.Viewer {
 				return
 			}
 		}
 		if next != nil {
-			if !send(w, next) {
+			if !out.send(next) {
 				return
 			}
 			time.Sleep(streamGap)
@@ -129,8 +88,3 @@ type rights struct {
 }
 
 func (s *Server) rightsOf(caller Caller) rights { return rights{caller, s.notice()} }
-
-func send(w http.ResponseWriter, data []byte) bool {
-	_, err := w.Write(data)
-	return err == nil && http.NewResponseController(w).Flush() == nil
-}

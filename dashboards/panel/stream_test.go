@@ -1,10 +1,13 @@
 package panel
 
 import (
+	"bytes"
+	"compress/gzip"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"net/netip"
 	"strings"
 	"testing"
@@ -60,8 +63,34 @@ func TestASnapshotIsEncodedOnce(t *testing.T) {
 	again, _ := f.latest()
 	loop.Step(named("next"))
 	next, _ := f.latest()
-	if &first[0] != &again[0] || decoded[controller.Snapshot](t, string(next.json())).Name != "next" {
-		t.Errorf("got %s, %s and %s", first, again, next)
+	if first != again || decoded[controller.Snapshot](t, string(next.json())).Name != "next" {
+		t.Errorf("got %s, %s and %s", first.plain, again.plain, next.plain)
+	}
+}
+
+func TestAStreamIsTheSameCompressedOrNot(t *testing.T) {
+	messages := []*message{streamOpening, dataMessage(bytes.Repeat([]byte("ammonia "), 20_000)), sessionMessage}
+	for accepted, wantEncoding := range map[string]string{"": "", "br, gzip": "gzip", "gzip;q=0": ""} {
+		reply, request := httptest.NewRecorder(), httptest.NewRequest("GET", streamPath, nil)
+		request.Header.Set("Accept-Encoding", accepted)
+		out := newMessageWriter(reply, request)
+		var want []byte
+		for _, m := range messages {
+			out.send(m)
+			want = append(want, m.plain...)
+		}
+		out.close()
+
+		var body io.Reader = reply.Body
+		var err error
+		if wantEncoding != "" {
+			body, err = gzip.NewReader(body)
+			must(t, err)
+		}
+		got, err := io.ReadAll(body)
+		if encoding := reply.Header().Get("Content-Encoding"); err != nil || encoding != wantEncoding || !bytes.Equal(got, want) {
+			t.Errorf("accepting %q gave encoding %q, %d of %d bytes, %v", accepted, encoding, len(got), len(want), err)
+		}
 	}
 }
 

@@ -48,17 +48,9 @@ func (c *Controller) prepare() {
 	c.step(request{})
 }
 
-// tell passes on to the journal and the displays whatever is new or due.
-func (c *Controller) tell(now time.Duration, wall time.Time) {
+func (c *Controller) doChores(now time.Duration, wall time.Time) {
 	l := &c.loop
-	changed := len(l.events) > 0
-	if changed {
-		c.options.Journal.Append(l.events)
-		c.options.Journal.Save(savedState, l.state.Memory())
-		l.events = l.events[:0]
-		l.revision++
-	}
-	if due(&l.showAt, now, showEvery) || changed {
+	if due(&l.showAt, now, showEvery) {
 		c.show(wall)
 	}
 	if due(&l.sampleAt, now, sampleEvery) {
