@@ -40,8 +40,8 @@ func (s *State) beginBypass(c Command, slot **bypass, warning *alarm, kind Event
 	if reason == "" {
 		refusals = refuse("Give a reason.")
 	}
-	if c.For <= 0 || c.For > MaxBypass {
-		refusals = append(refusals, "Give an expiry of at most "+formatSpan(MaxBypass)+".")
+	if c.For <= 0 || c.For > maxBypass {
+		refusals = append(refusals, "Give an expiry of at most "+formatSpan(maxBypass)+".")
 	}
 	if refusals != nil {
 		return refusals

@@ -23,8 +23,8 @@ const (
 
 // Limits on commands.
 const (
-	MaxBypass = 8 * time.Hour    // an inhibit or a stop
-	MaxTest   = 15 * time.Minute // a test, unless it is renewed
+	maxBypass = 8 * time.Hour    // an inhibit or a stop
+	maxTest   = 15 * time.Minute // a test, unless it is renewed
 )
 
 // Effect is something that can be started by hand.

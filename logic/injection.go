@@ -27,8 +27,8 @@ func (s *State) shownPPM(d *detector) float64 { return max(d.reading.Value, s.in
 func (s *State) beginTest(c Command, d *detector) []string {
 	next := &test{detector: d, actor: c.Actor, ppm: c.PPM, until: s.now + c.For}
 	switch gas := s.realGas(next); {
-	case c.For <= 0 || c.For > MaxTest:
-		return refuse("Give an expiry of at most %s.", formatSpan(MaxTest))
+	case c.For <= 0 || c.For > maxTest:
+		return refuse("Give an expiry of at most %s.", formatSpan(maxTest))
 	case !(c.PPM >= 0 && c.PPM <= d.RangePPM):
 		return refuse("Give a value from 0 to %s ppm, the range of %s.", formatNumber(d.RangePPM), d.Tag)
 	case d.health != healthy || d.inhibit != nil:

@@ -167,7 +167,7 @@ func (s *State) restoreUpkeep(m Memory, down time.Duration) {
 		if b == nil {
 			return nil
 		}
-		return &bypass{actor: b.Actor, reason: b.Reason, until: min(seconds(b.RemainingSeconds), MaxBypass) - down}
+		return &bypass{actor: b.Actor, reason: b.Reason, until: min(seconds(b.RemainingSeconds), maxBypass) - down}
 	}
 	for _, d := range s.detectors {
 		d.inhibit = resume(m.Inhibits[d.Tag])

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"nh3guard/logic"
 )
@@ -80,7 +81,7 @@ func TestAReasonIsOneShortLine(t *testing.T) {
 	for reason, granted := range map[string]bool{strings.Repeat("ø", 200): true, strings.Repeat("a", 201): false, "two\nlines": false} {
 		for _, kind := range []logic.CommandKind{logic.Inhibit, logic.Calibrate} {
 			s := newShip(t, loadPlant(t, "trawler"))
-			s.poll(logic.Command{Kind: kind, Tag: "AT-301", Reason: reason, For: logic.MaxBypass})
+			s.poll(logic.Command{Kind: kind, Tag: "AT-301", Reason: reason, For: 8 * time.Hour})
 			if s.outcome.Granted != granted {
 				t.Errorf("%s with the reason %.12q: %+v", kind, reason, s.outcome)
 			}

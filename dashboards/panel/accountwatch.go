@@ -33,7 +33,7 @@ func (w *accountWatch) check() {
 	if err != nil {
 		if err.Error() != w.problem {
 			w.problem = err.Error()
-			w.audit.note(Caller{}, eventAccountsUnusable, "The panel is view-only: "+w.problem)
+			w.audit.note(caller{}, eventAccountsUnusable, "The panel is view-only: "+w.problem)
 			w.log.Error("the panel is view-only", "error", err)
 		}
 		return
@@ -50,7 +50,7 @@ func (w *accountWatch) noteEach(in, notIn accounts.List, kind logic.EventKind, v
 	for _, account := range in {
 		other, _ := notIn.Named(account.Name)
 		if other.Role != account.Role || other.PasswordHash != account.PasswordHash || other.TokenHash != account.TokenHash {
-			w.audit.note(Caller{}, kind, fmt.Sprintf("Account %s, with the %s role, was %s.", account.Name, account.Role, verb))
+			w.audit.note(caller{}, kind, fmt.Sprintf("Account %s, with the %s role, was %s.", account.Name, account.Role, verb))
 		}
 	}
 }

@@ -32,12 +32,12 @@ func newAudit(record func(logic.Event)) *audit {
 
 func (a *audit) run(ctx context.Context) { a.anonymous.Run(ctx) }
 
-func (a *audit) note(caller Caller, kind logic.EventKind, text string) {
+func (a *audit) note(caller caller, kind logic.EventKind, text string) {
 	a.record(logic.Event{Time: time.Now(), Kind: kind, Actor: caller.Actor, Text: text})
 }
 
 // refusal logs every refusal of a known caller, and a bounded number of the others'.
-func (a *audit) refusal(caller Caller, event logic.Event) {
+func (a *audit) refusal(caller caller, event logic.Event) {
 	if caller.anonymous() {
 		event.Actor = "anonymous at " + caller.address.String()
 		a.anonymous.Record(event)

@@ -12,8 +12,8 @@ import (
 // demoActor is who a visitor to the demo acts as. No account can have a name with a space in it.
 const demoActor = "simulation visitor"
 
-// Caller is whoever made a request.
-type Caller struct {
+// caller is whoever made a request.
+type caller struct {
 	Actor string // the name to log; empty for an anonymous caller
 	Role  accounts.Role
 
@@ -21,13 +21,13 @@ type Caller struct {
 	address       netip.Addr
 }
 
-func (c Caller) anonymous() bool { return c.Actor == "" }
+func (c caller) anonymous() bool { return c.Actor == "" }
 
 type callerKey struct{}
 
-// CallerOf returns the caller of a request that reached a route's handler.
-func CallerOf(r *http.Request) Caller {
-	caller, _ := r.Context().Value(callerKey{}).(Caller)
+// callerOf returns the caller of a request that reached a route's handler.
+func callerOf(r *http.Request) caller {
+	caller, _ := r.Context().Value(callerKey{}).(caller)
 	return caller
 }
 
@@ -61,7 +61,7 @@ func addressOf(addressAndPort string) netip.Addr {
 }
 
 // admit identifies the caller of a new request, by the accounts as they are on disk now.
-func (s *Server) admit(r *http.Request) Caller {
+func (s *Server) admit(r *http.Request) caller {
 	offered := s.credentialsOf(r)
 	if offered.token != "" || offered.login != "" {
 		s.accounts.Refresh()
@@ -78,8 +78,8 @@ func (s *Server) admit(r *http.Request) Caller {
 
 // identify works out a caller's rights. A person's add to those of the station
 // that they log in at, so no login can take a right from a fixed panel.
-func (s *Server) identify(offered credentials) Caller {
-	caller := Caller{address: offered.address}
+func (s *Server) identify(offered credentials) caller {
+	caller := caller{address: offered.address}
 	if offered.local || s.settings.OpenViewing {
 		caller.Role = accounts.Viewer
 	}

@@ -36,7 +36,7 @@ type commandRequest struct {
 // command checks the role itself, once it knows the kind. What it refuses it logs;
 // what it passes on, the controller logs.
 func (p *plant) command(w http.ResponseWriter, r *http.Request) {
-	caller := CallerOf(r)
+	caller := callerOf(r)
 	var request commandRequest
 	status, why := p.vet(r, caller, &request)
 	if status == 0 {
@@ -56,7 +56,7 @@ func (p *plant) command(w http.ResponseWriter, r *http.Request) {
 		Tag:   clip(request.Tag, 64),
 		Text:  fmt.Sprintf("Command %q failed. %s", clip(string(request.Kind), 32), why),
 	})
-	WriteError(w, status, why)
+	writeError(w, status, why)
 }
 
 func writeOutcome(w http.ResponseWriter, outcome logic.Outcome) {
@@ -67,11 +67,11 @@ func writeOutcome(w http.ResponseWriter, outcome logic.Outcome) {
 	if outcome.Refusals == nil {
 		outcome.Refusals = []string{}
 	}
-	WriteJSON(w, status, outcome)
+	writeJSON(w, status, outcome)
 }
 
 // vet reads a command, and returns the status and reason with which to refuse it, or zero.
-func (p *plant) vet(r *http.Request, caller Caller, request *commandRequest) (status int, why string) {
+func (p *plant) vet(r *http.Request, caller caller, request *commandRequest) (status int, why string) {
 	bodyStatus, bodyWhy := decodeBody(r, request)
 	least, known := accounts.LeastRole(request.Kind)
 	if status, why := p.roleObjection(caller, max(least, accounts.Bridge)); status != 0 {
@@ -110,7 +110,7 @@ func (c *commandRequest) fault() string {
 	return ""
 }
 
-func (c *commandRequest) command(caller Caller) logic.Command {
+func (c *commandRequest) command(caller caller) logic.Command {
 	command := logic.Command{
 		Kind: c.Kind, Actor: caller.Actor, Space: c.Space, Tag: c.Tag, Alarms: c.Alarms, Effect: c.Effect,
 		Reason: oneLine(c.Reason), For: time.Duration(c.ForSeconds * float64(time.Second)), PPM: c.PPM,

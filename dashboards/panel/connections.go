@@ -139,7 +139,7 @@ func (c *connection) beginStream() {
 	}
 }
 
-func (c *connection) usedBy(caller Caller) {
+func (c *connection) usedBy(caller caller) {
 	switch {
 	case caller.station != "":
 		c.rank.Store(rankStation)

@@ -45,7 +45,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		s.log.Error("a panel request failed", "route", r.Pattern, "error", failure, "stack", failure.Stack)
 		if !reply.begun {
-			WriteError(w, http.StatusInternalServerError, "The panel failed on this request. Protection goes on; tell the chief engineer.")
+			writeError(w, http.StatusInternalServerError, "The panel failed on this request. Protection goes on; tell the chief engineer.")
 			return
 		}
 	}
@@ -70,14 +70,14 @@ func (w *watchedWriter) Write(data []byte) (int, error) {
 }
 
 // guard puts the checks that every route needs in front of one.
-func (s *Server) guard(route Route) http.HandlerFunc {
+func (s *Server) guard(route route) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		caller := s.admit(r)
 		if status, why := s.objection(r, caller, route.Role); status != 0 {
 			if changesSomething(r) {
 				s.audit.refusal(caller, logic.Event{Kind: logic.CommandRefused, Text: route.Pattern + " refused. " + why})
 			}
-			WriteError(w, status, why)
+			writeError(w, status, why)
 			return
 		}
 		limit := int64(maxBodyBytes)
@@ -95,7 +95,7 @@ func changesSomething(r *http.Request) bool {
 }
 
 // objection returns the status and reason with which to refuse a request, or zero.
-func (s *Server) objection(r *http.Request, caller Caller, least accounts.Role) (status int, why string) {
+func (s *Server) objection(r *http.Request, caller caller, least accounts.Role) (status int, why string) {
 	if !s.answersTo(r.Host) {
 		return http.StatusMisdirectedRequest, fmt.Sprintf("This panel does not answer to the name %q. "+
 			"Use its address, or list the name under panel.hosts (at a repeater, --host).", clip(r.Host, 80))
@@ -106,7 +106,7 @@ func (s *Server) objection(r *http.Request, caller Caller, least accounts.Role) 
 	return s.roleObjection(caller, least)
 }
 
-func (s *Server) roleObjection(caller Caller, least accounts.Role) (status int, why string) {
+func (s *Server) roleObjection(caller caller, least accounts.Role) (status int, why string) {
 	if caller.Role >= least {
 		return 0, ""
 	}

@@ -92,8 +92,8 @@ func TestAnAddedRouteIsGuardedAndItsPanicIsContained(t *testing.T) {
 	panics := make(chan error, 2)
 	s := newShip(t, func(o *Options) {
 		o.OnPanic = func(err error) { panics <- err }
-		o.Routes = []Route{
-			{"POST /extra", accounts.Surveyor, func(w http.ResponseWriter, r *http.Request) { WriteJSON(w, 200, CallerOf(r).Actor) }},
+		o.extra = []route{
+			{"POST /extra", accounts.Surveyor, func(w http.ResponseWriter, r *http.Request) { writeJSON(w, 200, callerOf(r).Actor) }},
 			{"GET /early", accounts.Viewer, func(http.ResponseWriter, *http.Request) { panic("early") }},
 			{"GET /late", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) {
 				newMessageWriter(w, r).send(newMessage([]byte("half")))

@@ -15,8 +15,8 @@ type errorBody struct {
 	Error string `json:"error"`
 }
 
-// WriteJSON answers with a value.
-func WriteJSON(w http.ResponseWriter, status int, value any) {
+// writeJSON answers with a value.
+func writeJSON(w http.ResponseWriter, status int, value any) {
 	writeEncoded(w, status, encode(value))
 }
 
@@ -36,20 +36,20 @@ func writeEncoded(w http.ResponseWriter, status int, body []byte) {
 	_, _ = io.WriteString(w, "\n")
 }
 
-// WriteError answers with a message, which a page may show to the crew as it is.
-func WriteError(w http.ResponseWriter, status int, message string) {
+// writeError answers with a message, which a page may show to the crew as it is.
+func writeError(w http.ResponseWriter, status int, message string) {
 	if status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", `Bearer realm="nh3guard"`)
 	}
 	w.Header().Del("Content-Disposition")
-	WriteJSON(w, status, errorBody{message})
+	writeJSON(w, status, errorBody{message})
 }
 
-// ReadJSON reads a request's body. If it cannot, it answers with the reason and returns false.
-func ReadJSON(w http.ResponseWriter, r *http.Request, into any) bool {
+// readJSON reads a request's body. If it cannot, it answers with the reason and returns false.
+func readJSON(w http.ResponseWriter, r *http.Request, into any) bool {
 	status, why := decodeBody(r, into)
 	if status != 0 {
-		WriteError(w, status, why)
+		writeError(w, status, why)
 	}
 	return status == 0
 }

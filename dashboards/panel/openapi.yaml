@@ -207,7 +207,6 @@ paths:
     get:
       summary: How the survey stands
       x-role: surveyor
-      x-added-by: survey
       parameters:
         - {name: since, in: query, description: "A revision. If it is still the present one, the reply holds only `revision`", schema: {type: integer}}
       responses:
@@ -218,7 +217,6 @@ paths:
     post:
       summary: Begin a survey
       x-role: surveyor
-      x-added-by: survey
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/SurveyBeginning"}}}
@@ -231,7 +229,6 @@ paths:
     post:
       summary: Start a step, whose outputs act for real. It does not wait for the result
       x-role: surveyor
-      x-added-by: survey
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/SurveyRequest"}}}
@@ -244,7 +241,6 @@ paths:
     post:
       summary: End the running step's stimulus. A second call gives up its acknowledging and reset too
       x-role: surveyor
-      x-added-by: survey
       requestBody:
         required: true
         content: {application/json: {schema: {type: object}}}
@@ -257,7 +253,6 @@ paths:
     post:
       summary: Record a person's finding
       x-role: surveyor
-      x-added-by: survey
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/SurveyEntry"}}}
@@ -270,7 +265,6 @@ paths:
     get:
       summary: The survey's report as PDF, as a download
       x-role: surveyor
-      x-added-by: survey
       responses:
         "200": {description: The report, content: {application/pdf: {}}}
         default: {$ref: "#/components/responses/Error"}
@@ -279,7 +273,6 @@ paths:
     get:
       summary: The survey's report as one HTML file, as a download
       x-role: surveyor
-      x-added-by: survey
       responses:
         "200": {description: The report, content: {text/html: {}}}
         default: {$ref: "#/components/responses/Error"}
@@ -288,7 +281,6 @@ paths:
     get:
       summary: The survey's report as JSON, as a download
       x-role: surveyor
-      x-added-by: survey
       responses:
         "200": {description: The report, content: {application/json: {}}}
         default: {$ref: "#/components/responses/Error"}

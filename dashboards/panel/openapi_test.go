@@ -17,6 +17,7 @@ import (
 	"nh3guard/internal/accounts"
 	"nh3guard/internal/matrix"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/survey"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -32,7 +33,6 @@ type document struct {
 type operation struct {
 	Role         string            `yaml:"x-role"`
 	ServedBy     []mode            `yaml:"x-served-by"`
-	AddedBy      string            `yaml:"x-added-by"` // a package that adds it through Options.Routes
 	CommandRoles map[string]string `yaml:"x-command-roles"`
 	Parameters   []parameter
 }
@@ -59,10 +59,10 @@ func readDocument(t *testing.T) (doc document) {
 func lastPart(ref string) string { return ref[strings.LastIndex(ref, "/")+1:] }
 
 func TestOpenAPIListsEachRouteWithItsRole(t *testing.T) {
-	options := Options{Vessel: trawler(t), Controller: displaytest.NewController(controller.Snapshot{})}
+	options := Options{Vessel: trawler(t), Controller: displaytest.NewController(controller.Snapshot{}), Survey: new(survey.Survey)}
 	demo := options
 	demo.Demo = new(simulator.Plant)
-	pages := []string{"GET /{$}", "GET /bridge", "GET /login", "GET /space/{id}", "GET /static/"}
+	pages := []string{"GET /{$}", "GET /bridge", "GET /login", "GET /space/{id}", "GET /static/", "GET /survey"}
 
 	for _, server := range []*Server{New(options), New(demo), NewRepeater(RepeaterOptions{})} {
 		served, documented := map[string]string{}, map[string]string{}
@@ -73,7 +73,7 @@ func TestOpenAPIListsEachRouteWithItsRole(t *testing.T) {
 		}
 		for path, operations := range readDocument(t).Paths {
 			for method, op := range operations {
-				if op.AddedBy == "" && (slices.Contains(op.ServedBy, server.mode) || op.ServedBy == nil && server.mode != modeRepeater) {
+				if slices.Contains(op.ServedBy, server.mode) || op.ServedBy == nil && server.mode != modeRepeater {
 					documented[strings.ToUpper(method)+" "+path] = op.Role
 				}
 			}
@@ -102,7 +102,7 @@ func TestOpenAPIListsEachCommandWithItsRole(t *testing.T) {
 func TestEachDocumentedParameterIsRead(t *testing.T) {
 	s, doc := newShip(t), readDocument(t)
 	for path, operations := range doc.Paths {
-		if operations["get"].AddedBy != "" {
+		if strings.HasPrefix(path, "/api/v1/survey") { // this ship has none
 			continue
 		}
 		for _, p := range operations["get"].Parameters {

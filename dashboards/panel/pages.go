@@ -21,8 +21,8 @@ func serveOpenAPI(w http.ResponseWriter, r *http.Request) {
 	serveContent(w, r, "openapi.yaml", openAPI)
 }
 
-// Page returns a handler for one of the files in [web.Files].
-func Page(name string) http.HandlerFunc {
+// servePage returns a handler for one of the files in [web.Files].
+func servePage(name string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		content, err := fs.ReadFile(web.Files, name)
 		if err != nil {
@@ -34,7 +34,7 @@ func Page(name string) http.HandlerFunc {
 }
 
 func serveStatic(w http.ResponseWriter, r *http.Request) {
-	Page(strings.TrimPrefix(r.URL.Path, "/"))(w, r)
+	servePage(strings.TrimPrefix(r.URL.Path, "/"))(w, r)
 }
 
 // serveContent has browsers ask each time, so that none runs old scripts after an upgrade.

@@ -39,7 +39,7 @@ func (p *parameters) usable(w http.ResponseWriter) bool {
 		p.fail("There is no parameter %q here. See /api/v1/openapi.yaml.", name)
 	}
 	if p.fault != "" {
-		WriteError(w, http.StatusBadRequest, p.fault)
+		writeError(w, http.StatusBadRequest, p.fault)
 	}
 	return p.fault == ""
 }

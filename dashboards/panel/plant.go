@@ -15,6 +15,7 @@ import (
 	"nh3guard/internal/accounts"
 	"nh3guard/internal/matrix"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/survey"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -40,8 +41,10 @@ type Options struct {
 	// Demo, when set, makes this a demonstration: visitors on loopback have every
 	// right with no account, and there are routes that break this simulated plant.
 	Demo *simulator.Plant
-	// Routes are served besides the panel's own, behind the same checks.
-	Routes []Route
+	// Survey, when set, is served with its page.
+	Survey *survey.Survey
+
+	extra []route // for tests of the checks that every route gets
 }
 
 // plant holds the routes that only a controller has.
@@ -66,27 +69,30 @@ func New(options Options) *Server {
 	p.feed = &feed{source: p.controller, stale: func(announced bool) bool { return !announced && p.pulse.Age() > freshFor }}
 	s.chores = append(s.chores, p.pulse.Run)
 	s.add(
-		Route{"GET /{$}", accounts.Anyone, Page("index.html")},
-		Route{"GET /space/{id}", accounts.Anyone, Page("space.html")},
-		Route{"GET /healthz", accounts.Anyone, p.whileRunning(healthy)},
-		Route{"GET /metrics", accounts.Viewer, metrics.Handler(p.controller, p.pulse.Stalled).ServeHTTP},
-		Route{"GET /api/v1/state", accounts.Viewer, p.whileRunning(p.state)},
-		Route{"GET /api/v1/stream", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) { s.stream(w, r, p.feed) }},
-		Route{"GET /api/v1/matrix", accounts.Viewer, serveMatrix(options.Vessel.Plant)},
-		Route{"POST /api/v1/commands", accounts.Anyone, p.command},
+		route{"GET /{$}", accounts.Anyone, servePage("index.html")},
+		route{"GET /space/{id}", accounts.Anyone, servePage("space.html")},
+		route{"GET /healthz", accounts.Anyone, p.whileRunning(healthy)},
+		route{"GET /metrics", accounts.Viewer, metrics.Handler(p.controller, p.pulse.Stalled).ServeHTTP},
+		route{"GET /api/v1/state", accounts.Viewer, p.whileRunning(p.state)},
+		route{"GET /api/v1/stream", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) { s.stream(w, r, p.feed) }},
+		route{"GET /api/v1/matrix", accounts.Viewer, serveMatrix(options.Vessel.Plant)},
+		route{"POST /api/v1/commands", accounts.Anyone, p.command},
 	)
 	s.add(newRecords(options.Store, options.Vessel).routes()...)
 	if options.Demo != nil {
 		s.add(simulation{options.Demo, s.audit}.routes()...)
 	}
-	s.add(options.Routes...)
+	if options.Survey != nil {
+		s.add(surveying{options.Survey, s.audit}.routes()...)
+	}
+	s.add(options.extra...)
 	return s
 }
 
 func (p *plant) whileRunning(handler http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if p.pulse.Stalled() {
-			WriteError(w, http.StatusServiceUnavailable, "The controller's event loop has stalled, so the plant's state is unknown. Restart the controller.")
+			writeError(w, http.StatusServiceUnavailable, "The controller's event loop has stalled, so the plant's state is unknown. Restart the controller.")
 			return
 		}
 		handler(w, r)

@@ -50,8 +50,8 @@ func newRecords(store *storage.Store, vessel *config.Vessel) *records {
 	return &records{store, vessel, make(chan struct{}, maxQueries), make(chan struct{}, maxLongReads)}
 }
 
-func (s *records) routes() []Route {
-	return []Route{
+func (s *records) routes() []route {
+	return []route{
 		{"GET /api/v1/events", accounts.Viewer, s.events},
 		{"GET /api/v1/trend", accounts.Viewer, s.trend},
 		{"GET /api/v1/events/export", accounts.Viewer, s.long(s.export)},
@@ -75,7 +75,7 @@ func (s *records) query(w http.ResponseWriter, r *http.Request, read func() (any
 		writeStorageError(w, err)
 		return
 	}
-	WriteJSON(w, http.StatusOK, reply)
+	writeJSON(w, http.StatusOK, reply)
 }
 
 func (s *records) long(handler http.HandlerFunc) http.HandlerFunc {
@@ -86,13 +86,13 @@ func (s *records) long(handler http.HandlerFunc) http.HandlerFunc {
 			handler(w, r)
 		default:
 			w.Header().Set("Retry-After", "10")
-			WriteError(w, http.StatusTooManyRequests, "Other exports, checks or backups of the log are under way. Try again when they have ended.")
+			writeError(w, http.StatusTooManyRequests, "Other exports, checks or backups of the log are under way. Try again when they have ended.")
 		}
 	}
 }
 
 func writeStorageError(w http.ResponseWriter, err error) {
-	WriteError(w, http.StatusServiceUnavailable, fmt.Sprintf("The records cannot be read: %v. Protection goes on; check the controller's disk.", err))
+	writeError(w, http.StatusServiceUnavailable, fmt.Sprintf("The records cannot be read: %v. Protection goes on; check the controller's disk.", err))
 }
 
 func filters(p *parameters) storage.Query {
@@ -176,7 +176,7 @@ func (s *records) verify(w http.ResponseWriter, r *http.Request) {
 		writeStorageError(w, err)
 		return
 	}
-	WriteJSON(w, http.StatusOK, verdict)
+	writeJSON(w, http.StatusOK, verdict)
 }
 
 func (s *records) export(w http.ResponseWriter, r *http.Request) {

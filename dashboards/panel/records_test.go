@@ -113,7 +113,7 @@ func TestExportVerifyAndBackup(t *testing.T) {
 func TestADownloadThatFailsHalfWayIsBrokenOff(t *testing.T) {
 	s := newShip(t, func(o *Options) {
 		o.OnPanic = func(err error) { t.Errorf("alarmed: %v", err) }
-		o.Routes = []Route{{Pattern: "GET /half", Handler: func(w http.ResponseWriter, _ *http.Request) {
+		o.extra = []route{{Pattern: "GET /half", Handler: func(w http.ResponseWriter, _ *http.Request) {
 			newRecords(nil, o.Vessel).download(w, "half", "text/plain", func(out io.Writer) error {
 				io.WriteString(out, "first line\n")
 				return errors.New("a bad sector")

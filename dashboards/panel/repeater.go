@@ -60,17 +60,17 @@ func NewRepeater(options RepeaterOptions) *Server {
 	s := newServer(modeRepeater, options.Panel, options.DataDir, log, audit)
 	p := &repeater{Server: s, watcher: options.Watcher, feeds: map[string]*feed{}}
 	s.add(
-		Route{"GET /{$}", accounts.Anyone, Page("fleet.html")},
-		Route{"GET /healthz", accounts.Anyone, p.health},
-		Route{"GET /api/v1/vessels", accounts.Viewer, p.vessels},
-		Route{"GET /api/v1/vessels/{vessel}/stream", accounts.Viewer, p.vesselStream},
+		route{"GET /{$}", accounts.Anyone, servePage("fleet.html")},
+		route{"GET /healthz", accounts.Anyone, p.health},
+		route{"GET /api/v1/vessels", accounts.Viewer, p.vessels},
+		route{"GET /api/v1/vessels/{vessel}/stream", accounts.Viewer, p.vesselStream},
 	)
 	return s
 }
 
 func (p *repeater) health(w http.ResponseWriter, r *http.Request) {
 	if p.watcher.Fault() != nil {
-		WriteError(w, http.StatusServiceUnavailable, "The repeater is not connected to its broker. Its log says why.")
+		writeError(w, http.StatusServiceUnavailable, "The repeater is not connected to its broker. Its log says why.")
 		return
 	}
 	healthy(w, r)
@@ -90,13 +90,13 @@ func (p *repeater) vessels(w http.ResponseWriter, _ *http.Request) {
 		}
 		reply.Vessels = append(reply.Vessels, summary)
 	}
-	WriteJSON(w, http.StatusOK, reply)
+	writeJSON(w, http.StatusOK, reply)
 }
 
 func (p *repeater) vesselStream(w http.ResponseWriter, r *http.Request) {
 	id := r.PathValue("vessel")
 	if _, known := p.watcher.Vessel(id); !known {
-		WriteError(w, http.StatusNotFound, fmt.Sprintf("No vessel %q has been heard on the broker. Check its id, and that its controller publishes there.", clip(id, 64)))
+		writeError(w, http.StatusNotFound, fmt.Sprintf("No vessel %q has been heard on the broker. Check its id, and that its controller publishes there.", clip(id, 64)))
 		return
 	}
 	p.stream(w, r, p.feedOf(id))

@@ -28,8 +28,8 @@ const (
 	modeRepeater   mode = "repeater"
 )
 
-// Route is one line of the route table.
-type Route struct {
+// route is one line of the route table.
+type route struct {
 	Pattern string        // as for [http.ServeMux], with a method
 	Role    accounts.Role // the least that a caller needs
 	Handler http.HandlerFunc
@@ -50,7 +50,7 @@ type Server struct {
 	// anonymousStreams holds a value for each stream whose reader has no account.
 	anonymousStreams chan struct{}
 
-	routes []Route
+	routes []route
 	mux    http.ServeMux
 	chores []func(context.Context) // run for as long as Serve does
 }
@@ -65,20 +65,20 @@ func newServer(mode mode, settings config.Panel, dataDir string, log *slog.Logge
 	}
 	s.chores = append(s.chores, newAccountWatch(s.accounts, audit, log).run, audit.run)
 	s.add(
-		Route{"GET /api/v1/session", accounts.Anyone, s.getSession},
-		Route{"POST /api/v1/session", accounts.Anyone, s.logIn},
-		Route{"DELETE /api/v1/session", accounts.Anyone, s.logOut},
-		Route{"POST /api/v1/session/station", accounts.Anyone, s.enrol},
-		Route{"GET /api/v1/openapi.yaml", accounts.Anyone, serveOpenAPI},
+		route{"GET /api/v1/session", accounts.Anyone, s.getSession},
+		route{"POST /api/v1/session", accounts.Anyone, s.logIn},
+		route{"DELETE /api/v1/session", accounts.Anyone, s.logOut},
+		route{"POST /api/v1/session/station", accounts.Anyone, s.enrol},
+		route{"GET /api/v1/openapi.yaml", accounts.Anyone, serveOpenAPI},
 		// Pages hold no data, so a display can always load one and say what it lacks.
-		Route{"GET /bridge", accounts.Anyone, Page("bridge.html")},
-		Route{"GET /login", accounts.Anyone, Page("login.html")},
-		Route{"GET /static/", accounts.Anyone, serveStatic},
+		route{"GET /bridge", accounts.Anyone, servePage("bridge.html")},
+		route{"GET /login", accounts.Anyone, servePage("login.html")},
+		route{"GET /static/", accounts.Anyone, serveStatic},
 	)
 	return s
 }
 
-func (s *Server) add(routes ...Route) {
+func (s *Server) add(routes ...route) {
 	for _, route := range routes {
 		s.routes = append(s.routes, route)
 		s.mux.Handle(route.Pattern, s.guard(route))

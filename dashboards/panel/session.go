@@ -41,7 +41,7 @@ type enrolment struct {
 	Token string `json:"token"`
 }
 
-func (s *Server) writeSession(w http.ResponseWriter, caller Caller) {
+func (s *Server) writeSession(w http.ResponseWriter, caller caller) {
 	list, _ := s.accounts.Current()
 	reply := session{
 		Mode: s.mode, Version: buildinfo.Version(),
@@ -56,7 +56,7 @@ func (s *Server) writeSession(w http.ResponseWriter, caller Caller) {
 	if caller.Actor != demoActor && (s.mode != modeRepeater || !reply.MayView) {
 		reply.Notice = s.notice()
 	}
-	WriteJSON(w, http.StatusOK, reply)
+	writeJSON(w, http.StatusOK, reply)
 }
 
 // notice says why nobody can log in, if nobody can.
@@ -74,7 +74,7 @@ func (s *Server) notice() string {
 }
 
 func (s *Server) getSession(w http.ResponseWriter, r *http.Request) {
-	caller := CallerOf(r)
+	caller := callerOf(r)
 	if caller.anonymous() {
 		s.accounts.Refresh() // the first account may just have been added
 	}
@@ -86,13 +86,13 @@ func (s *Server) getSession(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) logIn(w http.ResponseWriter, r *http.Request) {
 	var request loginRequest
-	if !ReadJSON(w, r, &request) {
+	if !readJSON(w, r, &request) {
 		return
 	}
-	caller := CallerOf(r)
+	caller := callerOf(r)
 	s.accounts.Refresh()
 	if notice := s.notice(); notice != "" {
-		WriteError(w, http.StatusUnauthorized, notice)
+		writeError(w, http.StatusUnauthorized, notice)
 		return
 	}
 	list, _ := s.accounts.Current()
@@ -114,7 +114,7 @@ func (s *Server) logIn(w http.ResponseWriter, r *http.Request) {
 	s.writeSession(w, caller)
 }
 
-func (s *Server) refuseLogin(w http.ResponseWriter, caller Caller, list accounts.List, name string, why error) {
+func (s *Server) refuseLogin(w http.ResponseWriter, caller caller, list accounts.List, name string, why error) {
 	// A name that is not an account's may be a password typed in the wrong box.
 	text := "Login under an unknown name refused: "
 	if account, known := list.Named(name); known {
@@ -122,16 +122,16 @@ func (s *Server) refuseLogin(w http.ResponseWriter, caller Caller, list accounts
 	}
 	s.audit.refusal(caller, logic.Event{Kind: eventLoginRefused, Text: text + why.Error() + "."})
 	if errors.Is(why, errWrongPassword) {
-		WriteError(w, http.StatusUnauthorized, "The name or the password is wrong.")
+		writeError(w, http.StatusUnauthorized, "The name or the password is wrong.")
 		return
 	}
 	seconds := strconv.Itoa(int(attemptInterval.Seconds()))
 	w.Header().Set("Retry-After", seconds)
-	WriteError(w, http.StatusTooManyRequests, "There have been too many attempts to log in. Wait "+seconds+" seconds. Enrolled stations still work.")
+	writeError(w, http.StatusTooManyRequests, "There have been too many attempts to log in. Wait "+seconds+" seconds. Enrolled stations still work.")
 }
 
 func (s *Server) logOut(w http.ResponseWriter, r *http.Request) {
-	if caller := CallerOf(r); caller.user != "" {
+	if caller := callerOf(r); caller.user != "" {
 		s.audit.note(caller, eventLoggedOut, "Logged out.")
 	}
 	offered := s.credentialsOf(r)
@@ -143,7 +143,7 @@ func (s *Server) logOut(w http.ResponseWriter, r *http.Request) {
 // enrol has no rate limit: a token cannot be guessed, and a station must never be locked out.
 func (s *Server) enrol(w http.ResponseWriter, r *http.Request) {
 	var request enrolment
-	if !ReadJSON(w, r, &request) {
+	if !readJSON(w, r, &request) {
 		return
 	}
 	s.accounts.Refresh()
@@ -151,12 +151,12 @@ func (s *Server) enrol(w http.ResponseWriter, r *http.Request) {
 	offered.token = accounts.PlainToken(request.Token)
 	caller := s.identify(offered)
 	if caller.station == "" {
-		s.audit.refusal(CallerOf(r), logic.Event{Kind: eventLoginRefused, Text: "Enrolment refused: the token is not a station's."})
+		s.audit.refusal(callerOf(r), logic.Event{Kind: eventLoginRefused, Text: "Enrolment refused: the token is not a station's."})
 		why := s.notice()
 		if why == "" {
 			why = "That is not a station's token. Check it, or make one with 'nh3guard user add NAME --station'."
 		}
-		WriteError(w, http.StatusUnauthorized, why)
+		writeError(w, http.StatusUnauthorized, why)
 		return
 	}
 	s.setCookie(w, r, stationCookie, offered.token, stationCookieLife)

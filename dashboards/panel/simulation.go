@@ -30,8 +30,8 @@ type simulationChange struct {
 	KgPerHour float64 `json:"kg_per_hour"`
 }
 
-func (s simulation) routes() []Route {
-	return []Route{
+func (s simulation) routes() []route {
+	return []route{
 		{"GET /api/v1/simulation", accounts.Viewer, s.status},
 		{"POST /api/v1/simulation", accounts.Crew, s.change},
 	}
@@ -45,24 +45,24 @@ func (s simulation) status(w http.ResponseWriter, _ *http.Request) {
 			reply.Leaks[gas.Space] = gas.LeakKgPerHour
 		}
 	}
-	WriteJSON(w, http.StatusOK, reply)
+	writeJSON(w, http.StatusOK, reply)
 }
 
 func (s simulation) change(w http.ResponseWriter, r *http.Request) {
 	var change simulationChange
-	if !ReadJSON(w, r, &change) {
+	if !readJSON(w, r, &change) {
 		return
 	}
 	what, err := s.apply(change)
 	if err != nil {
-		WriteError(w, http.StatusBadRequest, "The simulation was not changed: "+clip(err.Error(), 300)+".")
+		writeError(w, http.StatusBadRequest, "The simulation was not changed: "+clip(err.Error(), 300)+".")
 		return
 	}
 	how := "ended"
 	if change.Active && change.Kind != "restore" {
 		how = "began"
 	}
-	s.audit.note(CallerOf(r), eventSimulation, fmt.Sprintf("Simulation: %s %s.", what, how))
+	s.audit.note(callerOf(r), eventSimulation, fmt.Sprintf("Simulation: %s %s.", what, how))
 	s.status(w, r)
 }
 

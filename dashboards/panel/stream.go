@@ -26,13 +26,13 @@ var (
 // stream sends a feed until the reader goes, falls behind or loses the right to view.
 // It sends no keep-alive: silence is how a page learns that the controller is lost.
 func (s *Server) stream(w http.ResponseWriter, r *http.Request, feed *feed) {
-	if CallerOf(r).anonymous() {
+	if callerOf(r).anonymous() {
 		select {
 		case s.anonymousStreams <- struct{}{}:
 			defer func() { <-s.anonymousStreams }()
 		default:
 			w.Header().Set("Retry-After", "5")
-			WriteError(w, http.StatusTooManyRequests, "Too many displays are open. Close one, log in, or enrol this one as a station.")
+			writeError(w, http.StatusTooManyRequests, "Too many displays are open. Close one, log in, or enrol this one as a station.")
 			return
 		}
 	}
@@ -54,7 +54,7 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request, feed *feed) {
 }
 
 func (s *Server) follow(out *messageWriter, r *http.Request, feed *feed, newer <-chan struct{}) {
-	offered, rights := s.credentialsOf(r), s.rightsOf(CallerOf(r))
+	offered, rights := s.credentialsOf(r), s.rightsOf(callerOf(r))
 	check := time.NewTicker(accountsCheck)
 	defer check.Stop()
 	for {
@@ -83,8 +83,8 @@ func (s *Server) follow(out *messageWriter, r *http.Request, feed *feed, newer <
 
 // rights is what a page shows of its session.
 type rights struct {
-	caller Caller
+	caller caller
 	notice string
 }
 
-func (s *Server) rightsOf(caller Caller) rights { return rights{caller, s.notice()} }
+func (s *Server) rightsOf(caller caller) rights { return rights{caller, s.notice()} }

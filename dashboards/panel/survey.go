@@ -20,12 +20,9 @@ type surveying struct {
 	audit  *audit
 }
 
-// AddSurvey serves the Survey page and its routes. Call it before Serve.
-func (s *Server) AddSurvey(survey *survey.Survey) { s.add(surveying{survey, s.audit}.routes()...) }
-
-func (s surveying) routes() []Route {
-	routes := []Route{
-		{"GET /survey", accounts.Anyone, Page("survey.html")},
+func (s surveying) routes() []route {
+	routes := []route{
+		{"GET /survey", accounts.Anyone, servePage("survey.html")},
 		{"GET /api/v1/survey", accounts.Surveyor, s.status},
 		{"POST /api/v1/survey/begin", accounts.Surveyor, surveyAction(s, s.begin)},
 		{"POST /api/v1/survey/run", accounts.Surveyor, surveyAction(s, s.survey.Start)},
@@ -33,7 +30,7 @@ func (s surveying) routes() []Route {
 		{"POST /api/v1/survey/result", accounts.Surveyor, surveyAction(s, s.survey.Enter)},
 	}
 	for _, format := range report.Formats() {
-		routes = append(routes, Route{"GET /api/v1/survey/" + format.File, accounts.Surveyor, s.download(format)})
+		routes = append(routes, route{"GET /api/v1/survey/" + format.File, accounts.Surveyor, s.download(format)})
 	}
 	return routes
 }
@@ -42,10 +39,10 @@ func (s surveying) routes() []Route {
 func (s surveying) status(w http.ResponseWriter, r *http.Request) {
 	status := s.survey.Status()
 	if r.URL.Query().Get("since") == strconv.FormatInt(status.Revision, 10) {
-		WriteJSON(w, http.StatusOK, map[string]int64{"revision": status.Revision})
+		writeJSON(w, http.StatusOK, map[string]int64{"revision": status.Revision})
 		return
 	}
-	WriteJSON(w, http.StatusOK, status)
+	writeJSON(w, http.StatusOK, status)
 }
 
 type surveyBeginning struct {
@@ -64,13 +61,13 @@ func (s surveying) stop(_ context.Context, actor string, _ struct{}) error {
 func surveyAction[Body any](s surveying, act func(ctx context.Context, actor string, body Body) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var body Body
-		if !ReadJSON(w, r, &body) {
+		if !readJSON(w, r, &body) {
 			return
 		}
-		caller := CallerOf(r)
+		caller := callerOf(r)
 		err := act(r.Context(), caller.Actor, body)
 		if err == nil {
-			WriteJSON(w, http.StatusOK, s.survey.Status())
+			writeJSON(w, http.StatusOK, s.survey.Status())
 			return
 		}
 		refusals, ok := errors.AsType[survey.Refusal](err)
@@ -86,12 +83,12 @@ func (s surveying) download(format report.Format) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) {
 		record := s.survey.Status().Report
 		if record == nil {
-			WriteError(w, http.StatusNotFound, "There is no report yet. Begin a survey first.")
+			writeError(w, http.StatusNotFound, "There is no report yet. Begin a survey first.")
 			return
 		}
 		var content bytes.Buffer
 		if err := format.Write(&content, record); err != nil {
-			WriteError(w, http.StatusInternalServerError, fmt.Sprintf("The report could not be made: %v. Try another format.", err))
+			writeError(w, http.StatusInternalServerError, fmt.Sprintf("The report could not be made: %v. Try another format.", err))
 			return
 		}
 		w.Header().Set("Content-Type", format.MediaType)

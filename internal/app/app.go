@@ -24,7 +24,7 @@ import (
 type Options struct {
 	Vessel  *config.Vessel
 	DataDir string
-	Listen  string       // the panel's address; port 0 takes a free one
+	Listen  string       // the panel's address; port 0 takes a free one, and empty serves none
 	Log     *slog.Logger // its handler must not block; nil discards
 	// Simulator, when set, is the plant behind the vessel's links. Everything is
 	// then marked as simulated, and visitors on loopback have every right.
@@ -90,7 +90,12 @@ func Start(ctx context.Context, options Options) (*App, error) {
 
 	a.watch(logic.StorageFailed, "data folder", store.Fault)
 	a.startMQTT()
-	a.startPanel()
+	// Among the displays, the survey stops before the event loop, and so can end its test.
+	a.Survey = survey.New(vessel, a.Controller, store)
+	a.supervise(a.displays, "survey", a.Survey.Run)
+	if options.Listen != "" {
+		a.startPanel()
+	}
 	a.startBridge()
 	if err := contain.Call(a.recordFailedChecks); err != nil {
 		a.alarmOnce("design checks", err)

@@ -50,10 +50,9 @@ func (a *App) startBridge() {
 func (a *App) startPanel() {
 	server := panel.New(panel.Options{
 		Vessel: a.options.Vessel, Controller: a.Controller, Store: a.Store, DataDir: a.options.DataDir,
-		Log: a.log, Demo: a.options.Simulator,
+		Log: a.log, Demo: a.options.Simulator, Survey: a.Survey,
 		OnPanic: func(err error) { a.alarmOnce("panel request", err) },
 	})
-	a.startSurvey(server)
 	// The first try is made here, to learn the port. If it is busy, the supervisor alarms and tries again.
 	address := a.options.Listen
 	listener, err := net.Listen("tcp", address)

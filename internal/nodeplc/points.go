@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"nh3guard/controller/config"
-	"nh3guard/logic"
+	"nh3guard/internal/simulator/physics"
 )
 
 // The tags of the points that have none in a vessel file.
@@ -43,7 +43,7 @@ func points(v *config.Vessel, options Options) []point {
 	}
 	for i, wiring := range v.Inputs {
 		in := &v.Plant.Inputs[i]
-		p := point{Tag: in.Tag, Node: wiring.Node, Type: "Boolean", Value: resting(in)}
+		p := point{Tag: in.Tag, Node: wiring.Node, Type: "Boolean", Value: physics.RestingValue(in)}
 		if in.Low != nil || in.High != nil {
 			p.Type = "Float"
 		}
@@ -71,18 +71,4 @@ func cleanAir(d config.Detector) float64 {
 		return 4
 	}
 	return 0
-}
-
-// resting finds a value at which an input is not asserted.
-func resting(in *logic.Input) float64 {
-	candidates := []float64{0, 1}
-	if in.Low != nil && in.High != nil {
-		candidates = append(candidates, (*in.Low+*in.High)/2)
-	}
-	for _, limit := range []*float64{in.Low, in.High} {
-		if limit != nil {
-			candidates = append(candidates, *limit+1, *limit-1)
-		}
-	}
-	return candidates[slices.IndexFunc(candidates, func(value float64) bool { return !in.Asserted(value) })]
 }

@@ -134,10 +134,7 @@ func (p *Plant) linkWires(index int) []wire {
 			name: "Watchdog", dataType: ua.TypeIDBoolean,
 			read: func(time.Time) (any, ua.StatusCode) { return l.watchdog, ua.StatusOK },
 			write: func(value bool, _ time.Time) ua.StatusCode {
-				if value != l.watchdog {
-					l.watchdog = value
-					l.watchdogToggles++
-				}
+				l.watchdog = value
 				return ua.StatusOK
 			},
 		}})

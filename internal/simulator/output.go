@@ -172,8 +172,8 @@ func (p *Plant) Force(tag string, acting bool) error {
 	return p.withOutput(tag, func(o *output, now time.Time) { p.command(o, acting, now) })
 }
 
-// RefuseWrites makes the PLC turn down writes to an output, or take them again.
-func (p *Plant) RefuseWrites(tag string, refusing bool) error {
+// refuseWrites makes the PLC turn down writes to an output, or take them again.
+func (p *Plant) refuseWrites(tag string, refusing bool) error {
 	return p.withOutput(tag, func(o *output, _ time.Time) { o.refusing = refusing })
 }
 

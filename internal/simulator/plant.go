@@ -47,11 +47,10 @@ type link struct {
 	server *server
 	relay  *relay
 
-	cut             bool
-	frozen          bool // its heartbeat
-	beat            uint32
-	watchdog        bool
-	watchdogToggles int
+	cut      bool
+	frozen   bool // its heartbeat
+	beat     uint32
+	watchdog bool
 }
 
 // Start serves a plant at rest, in clean air. The caller must close it.
@@ -168,18 +167,12 @@ func (p *Plant) Cut(name string, cut bool) error {
 	})
 }
 
-// FreezeHeartbeat stops a link's heartbeat, or lets it go on. Every other value stays Good.
-func (p *Plant) FreezeHeartbeat(name string, frozen bool) error {
+// freezeHeartbeat stops a link's heartbeat, or lets it go on. Every other value stays Good.
+func (p *Plant) freezeHeartbeat(name string, frozen bool) error {
 	for _, l := range p.vessel.Links {
 		if l.Name == name && l.Heartbeat == "" {
 			return fmt.Errorf("link %q has no heartbeat in the vessel file", name)
 		}
 	}
 	return p.withLink(name, func(l *link) { l.frozen = frozen })
-}
-
-// WatchdogToggles counts how often a link's watchdog has changed.
-func (p *Plant) WatchdogToggles(name string) (toggles int, err error) {
-	err = p.withLink(name, func(l *link) { toggles = l.watchdogToggles })
-	return toggles, err
 }

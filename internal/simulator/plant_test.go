@@ -127,9 +127,9 @@ func testWrites(t *testing.T, p *Plant, c client) {
 	c.put("ns=1;s=VALVE", int16(0), ua.StatusBadTypeMismatch)
 	c.put(ppmNode, true, ua.StatusBadNotWritable)
 	c.put("ns=9;s=Nowhere", true, ua.StatusBadNodeIDUnknown)
-	must(t, p.RefuseWrites("VALVE", true))
+	must(t, p.refuseWrites("VALVE", true))
 	c.put("ns=1;s=VALVE", false, ua.StatusBadNotWritable)
-	must(t, p.RefuseWrites("VALVE", false))
+	must(t, p.refuseWrites("VALVE", false))
 
 	c.put("ns=1;s=VALVE", false, ua.StatusOK)
 	c.put("ns=1;s=VALVE", false, ua.StatusOK)
@@ -177,7 +177,7 @@ func testLeak(t *testing.T, p *Plant, c client) {
 func testHeartbeatAndWatchdog(t *testing.T, p *Plant, c client) {
 	beat := c.get("ns=1;s=Beat")
 	testkit.Eventually(t, "a beat", func() bool { return c.get("ns=1;s=Beat") != beat })
-	must(t, p.FreezeHeartbeat("fore", true))
+	must(t, p.freezeHeartbeat("fore", true))
 	beat = c.get("ns=1;s=Beat")
 	must(t, p.Force("FAN", true))
 	testkit.Eventually(t, "more than a beat's time", func() bool { return state(t, p, "FAN").Achieved })
@@ -185,9 +185,7 @@ func testHeartbeatAndWatchdog(t *testing.T, p *Plant, c client) {
 
 	for _, value := range []bool{true, true, false} {
 		c.put("ns=1;s=Dog", value, ua.StatusOK)
-	}
-	if toggles, err := p.WatchdogToggles("fore"); toggles != 2 || err != nil {
-		t.Errorf("%d toggles, %v", toggles, err)
+		c.expect("ns=1;s=Dog", value)
 	}
 }
 

@@ -10,8 +10,8 @@ import (
 	"nh3guard/controller"
 )
 
-// StallAfter is how long without a snapshot counts as a stall.
-const StallAfter = 3 * time.Second
+// stallAfter is how long without a snapshot counts as a stall.
+const stallAfter = 3 * time.Second
 
 // Pulse times a source's snapshots on the monotonic clock.
 type Pulse struct {
@@ -40,4 +40,4 @@ func (p *Pulse) Run(ctx context.Context) {
 func (p *Pulse) Age() time.Duration { return time.Since(p.made) - time.Duration(p.last.Load()) }
 
 // Stalled reports whether snapshots have stopped.
-func (p *Pulse) Stalled() bool { return p.Age() >= StallAfter }
+func (p *Pulse) Stalled() bool { return p.Age() >= stallAfter }

@@ -15,7 +15,7 @@ func TestAPulseStallsWithoutSnapshotsAndRecoversWithOne(t *testing.T) {
 		pulse := New(source)
 		go pulse.Run(t.Context())
 
-		time.Sleep(StallAfter - time.Millisecond)
+		time.Sleep(stallAfter - time.Millisecond)
 		if pulse.Stalled() {
 			t.Error("stalled too soon")
 		}

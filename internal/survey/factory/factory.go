@@ -26,7 +26,6 @@ const (
 
 const (
 	actor      = "factory test"
-	anyPort    = "127.0.0.1:0"
 	lineFormat = "%3d/%d  %-4s  %4.1f s  %s: %s\n"
 )
 
@@ -75,7 +74,7 @@ func start(ctx context.Context, vessel *config.Vessel) (*test, error) {
 	}
 	if err == nil {
 		t.bench = bench{t.plant, vessel.Plant.Outputs}
-		t.app, err = app.Start(ctx, app.Options{Vessel: ashore(t.plant.Vessel()), DataDir: t.dataDir, Listen: anyPort, Simulator: t.plant})
+		t.app, err = app.Start(ctx, app.Options{Vessel: ashore(t.plant.Vessel()), DataDir: t.dataDir, Simulator: t.plant})
 	}
 	if err == nil {
 		err = t.app.Survey.Begin(ctx, actor, "")
@@ -89,7 +88,7 @@ func start(ctx context.Context, vessel *config.Vessel) (*test, error) {
 
 // ashore takes every real address out of a copy of the vessel, whose links lead to the simulator already.
 func ashore(vessel *config.Vessel) *config.Vessel {
-	vessel.MQTT = config.MQTT{Broker: config.EmbeddedBroker, Listen: anyPort}
+	vessel.MQTT = config.MQTT{Broker: config.EmbeddedBroker, Listen: "127.0.0.1:0"}
 	vessel.Panel, vessel.Bridge, vessel.Storage = config.Panel{}, config.Bridge{}, config.Storage{}
 
 	// A reminder to calibrate would keep the stations' beacons lit, and no step could see them come on.

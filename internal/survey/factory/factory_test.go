@@ -224,7 +224,7 @@ func TestNoRealAddressIsUsed(t *testing.T) {
 	vessel.MQTT = config.MQTT{Broker: "tcp://broker.invalid:1883", Login: config.Login{Username: "ship"}}
 	vessel.Panel.TLS.CertFile, vessel.Bridge.UDPSend = "panel.pem", "bridge.invalid:60002"
 	got := ashore(vessel)
-	if got.MQTT != (config.MQTT{Broker: config.EmbeddedBroker, Listen: anyPort}) || got.Panel.TLS.CertFile != "" || got.Bridge != (config.Bridge{}) {
+	if got.MQTT != (config.MQTT{Broker: config.EmbeddedBroker, Listen: "127.0.0.1:0"}) || got.Panel.TLS.CertFile != "" || got.Bridge != (config.Bridge{}) {
 		t.Errorf("the factory test would use %+v, %+v and %+v", got.MQTT, got.Panel, got.Bridge)
 	}
 }
