@@ -15,7 +15,7 @@ import (
 	"nh3guard/logic"
 )
 
-// URLFile, in the data folder, holds the panel's URL while the controller runs.
+// URLFile is the file in the data folder that holds the panel's URL while the controller runs.
 const URLFile = "url"
 
 func (a *App) startMQTT() {
