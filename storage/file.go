@@ -16,6 +16,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"nh3guard/internal/contain"
+	"nh3guard/internal/folder"
 	"nh3guard/logic"
 )
 
@@ -201,7 +202,7 @@ func (f *file) create(fill func(*bolt.Tx) error) error {
 	if err := os.Rename(draft, f.path); err != nil {
 		return err
 	}
-	return syncFolder(filepath.Dir(f.path))
+	return folder.Sync(filepath.Dir(f.path))
 }
 
 // view runs read in a read transaction.

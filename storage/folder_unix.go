@@ -42,12 +42,3 @@ func freeBytes(path string) int64 {
 	}
 	return int64(disk.Bavail) * int64(disk.Bsize)
 }
-
-// syncFolder makes a rename survive a power cut.
-func syncFolder(dir string) error {
-	folder, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
-}

@@ -30,6 +30,3 @@ func lockFolder(dir string) (io.Closer, error) {
 
 // freeBytes is not measured on Windows.
 func freeBytes(string) int64 { return math.MaxInt64 }
-
-// syncFolder does nothing, since Windows cannot sync a folder.
-func syncFolder(string) error { return nil }

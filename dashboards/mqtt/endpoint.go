@@ -3,14 +3,13 @@ package mqtt
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
 	"net/url"
-	"os"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/cafile"
 )
 
 // Endpoint is a way to reach a broker: a [Remote] one, or the embedded one.
@@ -76,17 +75,11 @@ func (r *remote) Dial(ctx context.Context) (conn net.Conn, username, password st
 }
 
 func (r *remote) tlsSettings() (*tls.Config, error) {
-	settings := &tls.Config{MinVersion: tls.VersionTLS12}
-	if path := r.settings.CAFile; path != "" {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			return nil, fmt.Errorf("the broker's certificate authority: %w", err)
-		}
-		settings.RootCAs = x509.NewCertPool()
-		if !settings.RootCAs.AppendCertsFromPEM(text) {
-			return nil, fmt.Errorf("%s holds no certificate; name the authority's PEM file", path)
-		}
+	roots, err := cafile.Read("the broker's certificate authority", r.settings.CAFile)
+	if err != nil {
+		return nil, err
 	}
+	settings := &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12}
 	if pair := r.settings.TLS; pair.CertFile != "" {
 		certificate, err := tls.LoadX509KeyPair(pair.CertFile, pair.KeyFile)
 		if err != nil {

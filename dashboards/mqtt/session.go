@@ -13,6 +13,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"nh3guard/internal/contain"
+	"nh3guard/internal/sleep"
 )
 
 var errDropped = errors.New("the connection was dropped")
@@ -84,9 +85,7 @@ func (l *link) run(ctx context.Context, prepare func(*paho.ClientOptions), serve
 			reported = err.Error()
 			l.log.Warn("no MQTT broker; trying again", "broker", l.endpoint.URL(), "error", err)
 		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
+		if !sleep.For(ctx, pause) {
 			return nil
 		}
 	}

@@ -16,9 +16,10 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"nh3guard/controller"
-	"nh3guard/controller/config"
 	"nh3guard/dashboards/internal/displaytest"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/testkit"
+	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -44,19 +45,7 @@ type ship struct {
 	store *storage.Store
 }
 
-func trawler(t *testing.T) *config.Vessel {
-	text, _ := config.Example("trawler")
-	vessel, err := config.Parse("trawler.yaml", text)
-	must(t, err)
-	return vessel
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 // newShip's event loop is running; newStillShip's moves only when the test steps it.
 func newShip(t *testing.T, adjust ...func(*Options)) *ship {
@@ -67,7 +56,7 @@ func newShip(t *testing.T, adjust ...func(*Options)) *ship {
 
 func newStillShip(t *testing.T, adjust ...func(*Options)) *ship {
 	t.Parallel()
-	vessel, dir := trawler(t), t.TempDir()
+	vessel, dir := example.Vessel(t, "trawler"), t.TempDir()
 	store, err := storage.Open(dir, storage.Options{Log: quiet})
 	must(t, err)
 	t.Cleanup(func() { store.Close() })

@@ -18,6 +18,7 @@ import (
 	"nh3guard/internal/matrix"
 	"nh3guard/internal/simulator"
 	"nh3guard/internal/survey"
+	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -59,7 +60,7 @@ func readDocument(t *testing.T) (doc document) {
 func lastPart(ref string) string { return ref[strings.LastIndex(ref, "/")+1:] }
 
 func TestOpenAPIListsEachRouteWithItsRole(t *testing.T) {
-	options := Options{Vessel: trawler(t), Controller: displaytest.NewController(controller.Snapshot{}), Survey: new(survey.Survey)}
+	options := Options{Vessel: example.Vessel(t, "trawler"), Controller: displaytest.NewController(controller.Snapshot{}), Survey: new(survey.Survey)}
 	demo := options
 	demo.Demo = new(simulator.Plant)
 	pages := []string{"GET /{$}", "GET /bridge", "GET /login", "GET /space/{id}", "GET /static/", "GET /survey"}

@@ -16,6 +16,7 @@ import (
 
 	"nh3guard/internal/matrix"
 	"nh3guard/internal/testkit"
+	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -157,7 +158,7 @@ func TestATrendKeepsItsGaps(t *testing.T) {
 
 func TestTheMatrixIsTheVessels(t *testing.T) {
 	got := decoded[matrix.Matrix](t, newShip(t).local().expect(200, "GET /api/v1/matrix", ""))
-	if len(got.Outputs) != len(trawler(t).Plant.Outputs) || len(got.Causes) == 0 {
+	if len(got.Outputs) != len(example.Vessel(t, "trawler").Plant.Outputs) || len(got.Causes) == 0 {
 		t.Errorf("%d outputs and %d causes", len(got.Outputs), len(got.Causes))
 	}
 }

@@ -17,6 +17,7 @@ import (
 
 	"nh3guard/internal/accounts"
 	"nh3guard/internal/testkit"
+	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 )
 
@@ -71,7 +72,7 @@ func TestAStationIsEnrolledOnceAndOutlastsARestart(t *testing.T) {
 	b := s.remote()
 	b.expect(200, enrol, `{"token":"`+typed+`"}`, `"station":"ecr"`)
 
-	b.Server = New(Options{Vessel: trawler(t), Controller: s.loop, DataDir: s.dir})
+	b.Server = New(Options{Vessel: example.Vessel(t, "trawler"), Controller: s.loop, DataDir: s.dir})
 	b.expect(200, commands, reset)
 	if renewed := b.call(whoAmI, "").Result().Cookies(); len(renewed) != 1 || renewed[0].MaxAge < 365*24*3600 {
 		t.Errorf("a visit set %v", renewed)

@@ -5,6 +5,7 @@ import (
 
 	"nh3guard/internal/accounts"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/testkit/example"
 )
 
 const simulate = "POST /api/v1/simulation"
@@ -27,7 +28,7 @@ func TestTheDemo(t *testing.T) {
 	s.local().with("Origin", "http://other.example").expect(403, commands, silence)
 	s.local().withToken(s.addStation("wheelhouse", accounts.Bridge)).expect(403, commands, reset)
 
-	link := trawler(t).Links[0].Name
+	link := example.Vessel(t, "trawler").Links[0].Name
 	visitor.expect(200, simulate, `{"kind":"leak","target":"hold","active":true,"size":"small"}`, `"leaks":{"hold":`)
 	visitor.expect(200, simulate, `{"kind":"leak","target":"hold","active":false,"size":"small"}`, `"leaks":{}`)
 	visitor.expect(200, simulate, `{"kind":"leak","target":"hold","active":true,"kg_per_hour":7}`, `"leaks":{"hold":7}`)

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"nh3guard/internal/testkit"
 )
 
 // The secrets behind testdata/v1.
@@ -15,12 +17,7 @@ const (
 	fixtureToken    = "3SAA-4WLH-FS26-IWPX-O6JH-UMGK"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 func station(t *testing.T, name string) Account {
 	account, _, err := NewStation(name, Crew)

@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"nh3guard/internal/folder"
 )
 
 const (
@@ -149,11 +151,11 @@ func replace(dir string, data []byte) error {
 	}
 	defer os.Remove(draft.Name())
 	_, err = draft.Write(data)
-	if err = errors.Join(err, giveToOwner(draft, dir), draft.Sync(), draft.Close()); err != nil {
+	if err = errors.Join(err, folder.GiveToOwner(dir, draft), draft.Sync(), draft.Close()); err != nil {
 		return err
 	}
 	if err := os.Rename(draft.Name(), filepath.Join(dir, fileName)); err != nil {
 		return err
 	}
-	return syncFolder(dir)
+	return folder.Sync(dir)
 }

@@ -25,7 +25,3 @@ func lock(dir string) (unlock func(), err error) {
 		}
 	}
 }
-
-// A new file takes its rights from the folder here, and a folder cannot be synced.
-func giveToOwner(*os.File, string) error { return nil }
-func syncFolder(string) error            { return nil }

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"syscall"
 	"time"
+
+	"nh3guard/internal/folder"
 )
 
 // lock takes a lock that the system lets go of if the process dies.
@@ -40,30 +42,9 @@ func openLock(dir string) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := giveToOwner(file, dir); err != nil {
+	if err := folder.GiveToOwner(dir, file); err != nil {
 		file.Close()
 		return nil, err
 	}
 	return file, nil
-}
-
-// giveToOwner hands a file to the folder's owner, so that the controller can read what root wrote.
-func giveToOwner(file *os.File, dir string) error {
-	if os.Geteuid() != 0 {
-		return nil
-	}
-	info, err := os.Stat(dir)
-	if err != nil {
-		return err
-	}
-	owner := info.Sys().(*syscall.Stat_t)
-	return file.Chown(int(owner.Uid), int(owner.Gid))
-}
-
-func syncFolder(dir string) error {
-	folder, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
 }

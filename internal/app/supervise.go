@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"nh3guard/internal/contain"
+	"nh3guard/internal/sleep"
 	"nh3guard/logic"
 )
 
@@ -62,7 +63,7 @@ func (a *App) supervise(c *crew, name string, run func(context.Context) error) {
 				lastCause = err.Error()
 				a.logFailure(name, err)
 			}
-			if !pause(ctx, restartAfter) {
+			if !sleep.For(ctx, restartAfter) {
 				return
 			}
 		}
@@ -92,19 +93,9 @@ func (a *App) watch(kind logic.AlarmKind, name string, fault func() error) {
 				faulty = err != nil
 				a.Controller.SetFault(ctx, kind, name, err)
 			}
-			if !pause(ctx, watchEvery) {
+			if !sleep.For(ctx, watchEvery) {
 				return nil
 			}
 		}
 	})
-}
-
-// pause waits, and reports whether ctx is still live.
-func pause(ctx context.Context, span time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(span):
-		return true
-	}
 }

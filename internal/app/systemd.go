@@ -7,6 +7,7 @@ import (
 	"github.com/coreos/go-systemd/v22/daemon"
 
 	"nh3guard/controller"
+	"nh3guard/internal/sleep"
 )
 
 const feedEvery = time.Second
@@ -29,7 +30,7 @@ func feedWatchdog(ctx context.Context, source controller.Source, notify func(sta
 			notify(daemon.SdNotifyWatchdog)
 		case <-ctx.Done():
 		}
-		if !pause(ctx, feedEvery) {
+		if !sleep.For(ctx, feedEvery) {
 			return
 		}
 	}

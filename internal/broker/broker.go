@@ -23,6 +23,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/contain"
+	"nh3guard/internal/sleep"
 )
 
 const (
@@ -165,10 +166,7 @@ func (b *Broker) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		err := contain.Call(func() error { return b.serve(ctx) })
 		b.setFault(err)
-		select {
-		case <-time.After(retryEvery):
-		case <-ctx.Done():
-		}
+		sleep.For(ctx, retryEvery)
 	}
 }
 

@@ -13,6 +13,8 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+
+	"nh3guard/internal/sleep"
 )
 
 // Limits on the broker.
@@ -132,9 +134,7 @@ func requestStream(client *nats.Conn, verb string, stream server.StreamConfig) e
 func (s *running) watch(ctx context.Context) error {
 	// Twice, since a stream that is being made looks for a moment like one that is lost.
 	for before := error(nil); ; {
-		select {
-		case <-time.After(checkEvery):
-		case <-ctx.Done():
+		if !sleep.For(ctx, checkEvery) {
 			return errStopped
 		}
 		err := s.health()

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,9 +13,10 @@ import (
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
-	"os"
 	"strings"
 	"time"
+
+	"nh3guard/internal/cafile"
 )
 
 const (
@@ -64,7 +64,7 @@ func New(options Options) (*Client, error) {
 	case err != nil || base.Hostname() == "" || base.Scheme != "http" && base.Scheme != "https":
 		return nil, fmt.Errorf("%q is not a controller's URL: give one such as http://127.0.0.1:8080", options.URL)
 	}
-	roots, err := readRoots(options.CAFile)
+	roots, err := cafile.Read("the CA file", options.CAFile)
 	if err != nil {
 		return nil, err
 	}
@@ -81,21 +81,6 @@ func New(options Options) (*Client, error) {
 		// A controller never redirects, and following one could carry a password elsewhere.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}, nil
-}
-
-func readRoots(path string) (*x509.CertPool, error) {
-	if path == "" {
-		return nil, nil
-	}
-	pem, err := os.ReadFile(path)
-	if err != nil {
-		return nil, fmt.Errorf("the CA file: %w", err)
-	}
-	roots := x509.NewCertPool()
-	if !roots.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("%s holds no certificate: give a PEM file, which starts with -----BEGIN CERTIFICATE-----", path)
-	}
-	return roots, nil
 }
 
 // Get reads a route's JSON into a value.

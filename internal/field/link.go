@@ -11,6 +11,7 @@ import (
 	"nh3guard/actuators"
 	"nh3guard/internal/contain"
 	"nh3guard/internal/opclink"
+	"nh3guard/internal/sleep"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -87,7 +88,7 @@ func (l *link) poll(ctx context.Context, poller *sensors.Poller, report func(*lo
 
 // feed toggles the watchdog, out of step with both the poll and the read-back.
 func (l *link) feed(ctx context.Context, watchdog *actuators.Watchdog, report func(*logic.Report)) error {
-	opclink.Sleep(ctx, min(l.field.vessel.Poll, actuators.WatchdogPeriod)*3/4)
+	sleep.For(ctx, min(l.field.vessel.Poll, actuators.WatchdogPeriod)*3/4)
 	return every(ctx, actuators.WatchdogPeriod, func() error {
 		steps := l.field.steps.Load()
 		if steps == l.fedAt {

@@ -27,12 +27,7 @@ func TestMain(m *testing.M) {
 
 func node(tag string) string { return "nsu=urn:plant;s=" + tag }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 func loadVessel(t *testing.T) *config.Vessel {
 	v, err := config.Load("testdata/vessel.yaml")

@@ -12,19 +12,14 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"nh3guard/controller/config"
+	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 )
 
 // trawler returns the example's plant, with pairs of old and new text replaced in its file.
 func trawler(t testing.TB, oldNew ...string) *logic.Plant {
 	t.Helper()
-	data, _ := config.Example("trawler")
-	vessel, err := config.Parse("trawler", []byte(strings.NewReplacer(oldNew...).Replace(string(data))))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return vessel.Plant
+	return example.Vessel(t, "trawler", oldNew...).Plant
 }
 
 // expect checks a cause's tags, and its effects other than the control stations', which every row has.

@@ -11,6 +11,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/nodeplc"
 	"nh3guard/internal/opclink"
+	"nh3guard/internal/testkit"
 )
 
 // Benchmarks rest on this record.
@@ -49,9 +50,4 @@ func TestTheRecordOrdersPollsServingsAndWrites(t *testing.T) {
 	}
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must

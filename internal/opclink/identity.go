@@ -17,6 +17,8 @@ import (
 	"path/filepath"
 	"sync"
 	"time"
+
+	"nh3guard/internal/folder"
 )
 
 const (
@@ -83,7 +85,7 @@ func (id *Identity) create(path string) ([]byte, error) {
 	}
 	defer os.Remove(file.Name())
 	defer file.Close()
-	if err := inheritOwner(id.dir, file.Name()); err != nil {
+	if err := folder.GiveToOwner(filepath.Dir(id.dir), file, id.dir); err != nil {
 		return nil, err
 	}
 	text, err := selfSigned(id.vessel)

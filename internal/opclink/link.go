@@ -12,6 +12,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/contain"
+	"nh3guard/internal/sleep"
 )
 
 // Connection attempts start this far apart, doubling until a session has lasted.
@@ -56,7 +57,7 @@ func (l *Link) Run(ctx context.Context, serve func(*Session) error, lost func(er
 			return
 		}
 		lost(err)
-		if !Sleep(ctx, pause-time.Since(began)) {
+		if !sleep.For(ctx, pause-time.Since(began)) {
 			return
 		}
 	}
@@ -89,15 +90,4 @@ func retryDiscarded[T any](try func() (T, error)) (T, error) {
 		return try()
 	}
 	return result, err
-}
-
-// Sleep waits, and reports whether ctx is still alive.
-func Sleep(ctx context.Context, wait time.Duration) bool {
-	timer := time.NewTimer(wait)
-	defer timer.Stop()
-	select {
-	case <-ctx.Done():
-	case <-timer.C:
-	}
-	return ctx.Err() == nil
 }

@@ -12,6 +12,8 @@ import (
 
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
+
+	"nh3guard/internal/sleep"
 )
 
 const (
@@ -103,7 +105,7 @@ func batchLimit(stated Value) int {
 // Watch returns an error when a namespace that was named by URI appears, moves or goes,
 // as it may when a PLC takes a new program without dropping its sessions.
 func (s *Session) Watch(ctx context.Context) error {
-	for Sleep(ctx, watchPeriod) {
+	for sleep.For(ctx, watchPeriod) {
 		values, err := s.Read([]Node{standardNode(id.Server_NamespaceArray)}, ua.AttributeIDValue)
 		if err != nil {
 			return err

@@ -10,6 +10,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/opclink"
+	"nh3guard/internal/sleep"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -164,7 +165,7 @@ func (c *check) watchHeartbeat(ctx context.Context, s *opclink.Session) error {
 	reader := s.NewReader([]opclink.Node{s.Resolve(link.Heartbeat)}, ua.AttributeIDValue)
 	patience := heartbeatTimeouts * link.Timeout
 	var first logic.Reading
-	for began := time.Now(); opclink.Sleep(ctx, c.vessel.Poll); {
+	for began := time.Now(); sleep.For(ctx, c.vessel.Poll); {
 		values, err := reader.All()
 		if err != nil {
 			return err

@@ -8,17 +8,13 @@ import (
 	"testing"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 )
 
 func trawler(t testing.TB) *config.Vessel {
 	t.Helper()
-	data, _ := config.Example("trawler")
-	vessel, err := config.Parse("trawler", data)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return vessel
+	return example.Vessel(t, "trawler")
 }
 
 func mustRead(t *testing.T, file string, columns ...string) *Log {

@@ -9,6 +9,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 	"nh3guard/logic/rules"
 )
@@ -62,12 +63,7 @@ func start(t *testing.T, v *config.Vessel) *Plant {
 	return p
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 // client is a plain OPC UA client, which shares no code with the controller's.
 type client struct {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"nh3guard/internal/sleep"
 	"nh3guard/logic"
 )
 
@@ -123,10 +124,8 @@ func (p *Plant) Play(ctx context.Context, name string) error {
 	}
 	began := time.Now()
 	for _, beat := range story.beats {
-		select {
-		case <-ctx.Done():
+		if !sleep.For(ctx, beat.at-time.Since(began)) {
 			return nil
-		case <-time.After(beat.at - time.Since(began)):
 		}
 		p.lock()
 		beat.do(p, space)

@@ -9,17 +9,10 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/opclink"
+	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
-
-func example(t *testing.T, name string) *config.Vessel {
-	t.Helper()
-	data, _ := config.Example(name)
-	v, err := config.Parse(name, data)
-	must(t, err)
-	return v
-}
 
 // read is what the controller's own scaling makes of a detector.
 func read(p *Plant, detector int) logic.Reading {
@@ -100,7 +93,7 @@ func contact(closed bool) logic.Reading {
 }
 
 func play(t *testing.T, vessel, story, space string) (c course) {
-	v := example(t, vessel)
+	v := example.Vessel(t, vessel)
 	synctest.Test(t, func(t *testing.T) {
 		p := newPlant(v)
 		played := make(chan error, 1)
@@ -166,7 +159,7 @@ func TestPlayTellsAndStops(t *testing.T) {
 func TestEachLeakSizeReachesItsLevelAndNoMore(t *testing.T) {
 	t.Parallel()
 	for _, name := range config.ExampleNames() {
-		v := example(t, name)
+		v := example.Vessel(t, name)
 		for _, space := range v.Plant.Spaces {
 			sizes, err := newPlant(v).LeakSizes(space.ID)
 			if (err != nil) != (space.Kind == logic.ControlStation) {

@@ -13,6 +13,14 @@ import (
 // patience is generous, so that a busy machine fails no test.
 const patience = 45 * time.Second
 
+// Must ends the test if there is an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // Eventually waits until holds is true, and fails the test if it never is.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()

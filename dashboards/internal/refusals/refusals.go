@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"nh3guard/internal/sleep"
 	"nh3guard/logic"
 )
 
@@ -45,10 +46,7 @@ func (l *Log) Record(event logic.Event) {
 // Run logs the count of omitted refusals at each interval, and when ctx ends.
 func (l *Log) Run(ctx context.Context) {
 	for ctx.Err() == nil {
-		select {
-		case <-time.After(interval):
-		case <-ctx.Done():
-		}
+		sleep.For(ctx, interval)
 		if count := l.omitted.Swap(0); count > 0 {
 			l.record(logic.Event{Time: time.Now(), Kind: "refusals_omitted", Actor: l.senders,
 				Text: fmt.Sprintf("Further refusals, too many to log one by one: %d.", count)})

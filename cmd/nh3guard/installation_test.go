@@ -37,12 +37,7 @@ type installation struct {
 	messages map[string][]string // by the topic's end
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 func install(t *testing.T, binary string, options nodeplc.Options) *installation {
 	t.Parallel()

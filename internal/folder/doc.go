@@ -1,0 +1,2 @@
+// Package folder holds the care of the data folder that differs between operating systems.
+package folder
