@@ -114,11 +114,7 @@ func (d *detector) level() Level {
 }
 
 func (s *State) raiseGas(d *detector, level Level, ppm float64, note string) Level {
-	detail := formatPPM(ppm)
-	if ppm >= d.RangePPM {
-		detail += " or more"
-	}
-	s.raise(&d.gas[level], detail+note, Cause{PPM: &ppm, Clause: d.space.clauses.cite(d.space.Space, level)})
+	s.raise(&d.gas[level], d.describe(ppm)+note, Cause{PPM: &ppm, Clause: d.space.clauses.cite(d.space.Space, level)})
 	return level
 }
 
@@ -149,7 +145,25 @@ func higher(highest, ppm float64) float64 {
 	return ppm
 }
 
-func formatPPM(ppm float64) string { return formatNumber(min(ppm, purePPM)) + " ppm" }
+// describe words a reading, which at the top of the detector's range is only a floor.
+func (d *detector) describe(ppm float64) string {
+	if ppm >= d.RangePPM {
+		return formatPPM(ppm) + " or more"
+	}
+	return formatPPM(ppm)
+}
+
+// formatPPM keeps a tenth only under 100 ppm. From there it writes as the panel does: rounded down, in thousands.
+func formatPPM(ppm float64) string {
+	if !(ppm >= 100) {
+		return formatNumber(ppm) + " ppm"
+	}
+	digits := strconv.Itoa(int(min(ppm, purePPM)))
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits + " ppm"
+}
 
 func formatNumber(value float64) string {
 	return strconv.FormatFloat(math.Round(value*10)/10, 'g', 8, 64)

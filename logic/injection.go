@@ -30,7 +30,7 @@ func (s *State) beginTest(c Command, d *detector) []string {
 	case c.For <= 0 || c.For > maxTest:
 		return refuse("Give an expiry of at most %s.", formatSpan(maxTest))
 	case !(c.PPM >= 0 && c.PPM <= d.RangePPM):
-		return refuse("Give a value from 0 to %s ppm, the range of %s.", formatNumber(d.RangePPM), d.Tag)
+		return refuse("Give a value from 0 to %s, the range of %s.", formatPPM(d.RangePPM), d.Tag)
 	case d.health != healthy || d.inhibit != nil:
 		return refuse("%s is faulty or inhibited, so it cannot be tested.", d.Tag)
 	case gas != nil:
@@ -45,7 +45,7 @@ func (s *State) beginTest(c Command, d *detector) []string {
 	s.test = next
 	event := Event{Kind: TestBegan, Space: d.space.ID, Tag: d.Tag, Actor: c.Actor, Text: "test gas applied by " + c.Actor}
 	if c.PPM > 0 {
-		event.PPM, event.Text = &c.PPM, formatNumber(c.PPM)+" ppm injected by "+c.Actor
+		event.PPM, event.Text = &c.PPM, formatPPM(c.PPM)+" injected by "+c.Actor
 	}
 	next.notice = alarm{kind: TestRunning, about: d.fault.about}
 	s.raise(&next.notice, event.Text, Cause{Actor: c.Actor, eventID: s.record(event)})

@@ -20,7 +20,9 @@ func (s *State) reset(c Command, only *space) (refusals []string) {
 		found = true
 		if obstacles := s.resetObstacles(sp); len(obstacles) > 0 {
 			s.record(Event{Kind: ResetRefused, Space: sp.ID, Actor: c.Actor, Text: strings.Join(obstacles, " ")})
-			refusals = append(refusals, obstacles...)
+			// A corridor's detector stands in the way of the space that it serves too.
+			said := func(obstacle string) bool { return slices.Contains(refusals, obstacle) }
+			refusals = append(refusals, slices.DeleteFunc(obstacles, said)...)
 		} else {
 			s.release(sp, c.Actor)
 		}
@@ -82,15 +84,12 @@ func (s *State) resetObstacles(sp *space) []string {
 	return obstacles
 }
 
+// unacknowledged gives no count, since a display shows all of a space's gas alarms as one.
 func (s *State) unacknowledged(sp *space) []string {
-	switch count := len(slices.DeleteFunc(s.listedIn(sp), func(a *alarm) bool { return a.acknowledged })); count {
-	case 0:
-		return nil
-	case 1:
+	if slices.ContainsFunc(s.listedIn(sp), func(a *alarm) bool { return !a.acknowledged }) {
 		return refuse("An alarm in %s is not acknowledged.", sp.Name)
-	default:
-		return refuse("%d alarms in %s are not acknowledged.", count, sp.Name)
 	}
+	return nil
 }
 
 // uncleared says why a detector cannot vouch for clean air, or nothing when it can.
@@ -104,7 +103,7 @@ func (s *State) uncleared(d *detector) string {
 		return "cannot be read: " + d.why
 	case d.level() > LevelNormal:
 		limit := clearFraction * d.space.setPoints[LevelAlarm]
-		return "reads " + formatPPM(s.shownPPM(d)) + ", and must stay under " + formatPPM(limit) + " for " + formatSpan(wait)
+		return "reads " + d.describe(s.shownPPM(d)) + ", and must stay under " + formatPPM(limit) + " for " + formatSpan(wait)
 	case d.fault.active:
 		return "has just recovered, and must stay healthy for " + formatSpan(wait)
 	}
