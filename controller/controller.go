@@ -1,4 +1,4 @@
-// Package controller runs the event loop: the one goroutine that owns the logic's state.
+// Package controller runs the event loop. No other goroutine touches the logic's state.
 //
 // Readings and commands come in, and demands go out, before anything else is done.
 // The loop waits for none of its neighbours.

@@ -1,5 +1,5 @@
-// Package sensors polls a link's detectors and inputs, and turns raw values into readings
-// with a quality. Whatever cannot be believed is a fault, never a zero.
+// Package sensors polls a link's detectors and inputs, and scales and judges each raw
+// value. Whatever cannot be believed is a fault, never a zero.
 package sensors
 
 import (
