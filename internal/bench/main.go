@@ -17,8 +17,9 @@ import (
 )
 
 var (
-	rounds  = flag.Int("rounds", 5, "how often the contenders take turns")
-	trials  = flag.Int("trials", 30, "leaks for each contender in a round")
+	rounds  = flag.Int("rounds", 4, "how often the contenders take turns")
+	trials  = flag.Int("trials", 25, "leaks for each contender in a round")
+	idleFor = flag.Duration("idle", time.Minute, "how long idle load is measured")
 	soakFor = flag.Duration("soak", 20*time.Minute, "the length of the soak")
 )
 

@@ -42,7 +42,7 @@ func measureReaction(w *workshop) {
 		var baseline, quiet, stalled, exporting timings
 		// They take turns, so that a drifting machine favours none.
 		for range *rounds {
-			s.time(&baseline, spawn(s.program("baseline"), "-endpoint", s.plc.Endpoint, "-detectors", fmt.Sprint(detectors), "-output", s.valve))
+			s.time(&baseline, s.startBaseline())
 			s.time(&quiet, s.startController(w.folder()).process)
 			s.timeUnderLoad(&stalled, true)
 			s.timeUnderLoad(&exporting, false)

@@ -67,22 +67,26 @@ func measureBurst(w *workshop) {
 }
 
 func measureIdle(w *workshop) {
-	const span = time.Minute
 	text, _ := config.Example("trawler")
-	for _, ownBroker := range []bool{true, false} {
-		s := w.newShip(string(text), ownBroker)
+	points := 0
+	for broker, own := range map[string]bool{"external": true, "embedded": false} {
+		s := w.newShip(string(text), own)
 		defer s.close()
 		check(s.plc.TimePolls("AT-101"))
-		c := s.startController(w.folder())
-		defer c.kill()
-		s.awaitPolling(5 * time.Second)
-		before := c.cpuTime()
-		time.Sleep(span)
-		fmt.Printf("example trawler, ship's own broker %v: %.2f %% of a core, %.0f MB\n",
-			ownBroker, 100*(c.cpuTime()-before).Seconds()/span.Seconds(), c.residentMB())
-		c.kill()
-		s.close()
+		points = len(s.plc.Vessel().Detectors) + len(s.plc.Vessel().Inputs)
+		s.idle("example trawler, "+broker+" broker", s.startController(w.folder()).process)
 	}
+	s := w.generatedShip(points)
+	defer s.close()
+	s.idle("baseline, polling as many points", s.startBaseline())
+}
+
+func (s *ship) idle(name string, client process) {
+	defer client.kill()
+	s.awaitPolling(5 * time.Second)
+	before := client.cpuTime()
+	time.Sleep(*idleFor)
+	fmt.Printf("%s: %.2f %% of a core, %.0f MB\n", name, 100*(client.cpuTime()-before).Seconds()/idleFor.Seconds(), client.residentMB())
 }
 
 func measureStart(w *workshop) {

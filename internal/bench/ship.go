@@ -113,6 +113,10 @@ func (s *ship) startController(data string) controller {
 	return controller{spawn(s.program("nh3guard"), "run", "--config", s.file, "--data", data, "--listen", address), "http://" + address, data}
 }
 
+func (s *ship) startBaseline() process {
+	return spawn(s.program("baseline"), "-endpoint", s.plc.Endpoint, "-detectors", fmt.Sprint(len(s.plc.Vessel().Detectors)), "-output", s.valve)
+}
+
 // awaitPolling returns when a client has been polling for a while, and forgets the record so far.
 func (s *ship) awaitPolling(warmUp time.Duration) {
 	must(s.plc.Take())
