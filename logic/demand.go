@@ -49,8 +49,25 @@ func (s *State) protectionCause(o *output) *Cause {
 		return o.called
 	case o.held.active:
 		return &o.held.cause
+	case o.After > 0 && o.hasSource(o.space, byEmergencyStop): // a valve or shutdown step, and never water
+		return o.space.interruptedTrip()
 	}
 	return nil
+}
+
+// interruptedTrip returns a cause if every output that the space's shutdown starts at once is held.
+// The trip was then lost before it was saved, and its later steps must still run.
+func (sp *space) interruptedTrip() (cause *Cause) {
+	for _, o := range sp.outputs {
+		if o.After > 0 || !o.hasSource(sp, byShutdown) {
+			continue
+		}
+		if !o.held.active {
+			return nil
+		}
+		cause = &o.held.cause
+	}
+	return cause
 }
 
 // letDown reports whether a demanded duty pump has failed, or cannot be reached when its standby can.

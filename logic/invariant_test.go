@@ -141,7 +141,7 @@ func (o *oracle) checkExplained(out *outputFacts, held bool) {
 		follows = out.duty
 		held = held || follows.shown.Held
 	}
-	explained := held || slices.ContainsFunc(follows.drivers, func(by driver) bool { return o.allowed(follows, by) })
+	explained := held || o.endsALostSequence(out) || slices.ContainsFunc(follows.drivers, func(by driver) bool { return o.allowed(follows, by) })
 	space := &o.spaces[out.space]
 	switch {
 	case explained && out.demand != logic.Act:
@@ -152,6 +152,23 @@ func (o *oracle) checkExplained(out *outputFacts, held bool) {
 	case out.demand == logic.Act:
 		o.hold(nothingWithoutCause, explained && out.shown.Cause != nil, out.Tag)
 	}
+}
+
+// endsALostSequence is true of a delayed valve or step in a space whose immediate effects are all held.
+func (o *oracle) endsALostSequence(out *outputFacts) (found bool) {
+	if out.After == 0 || out.Kind != logic.IsolationValve && out.Kind != logic.ShutdownStep {
+		return false
+	}
+	for i := range o.outputs {
+		other := &o.outputs[i]
+		if other.space == out.space && other.After == 0 && other.duty == nil && isEquipment(other.Kind) &&
+			slices.Contains(other.drivers, driver{out.space, gasShutdown}) {
+			if found = other.shown.Held; !found {
+				break
+			}
+		}
+	}
+	return found
 }
 
 func (o *oracle) leakInRefrigeratedSpace() bool {

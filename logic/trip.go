@@ -89,11 +89,15 @@ func (o *output) addSource(sp *space, t trigger) {
 // startedBy returns the outputs that one of a space's triggers starts, and their standbys.
 func (sp *space) startedBy(t trigger) (started []*output) {
 	for _, o := range sp.drives {
-		if slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && src.trigger == t }) {
+		if o.hasSource(sp, t) {
 			started = append(append(started, o), o.standbys...)
 		}
 	}
 	return started
+}
+
+func (o *output) hasSource(sp *space, t trigger) bool {
+	return slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && src.trigger == t })
 }
 
 // hasGas reports whether a gas alarm is active in the source's space, or its corridors or stores.

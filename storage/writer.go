@@ -22,7 +22,7 @@ import (
 const (
 	// gatherFor lets a step's events and its saved state share a transaction, and
 	// leaves the processor to the output writes that a trip has just set off.
-	gatherFor = 10 * time.Millisecond
+	gatherFor = 3 * time.Millisecond
 	// maxBatchBytes is some 6,000 events.
 	maxBatchBytes = 2 << 20
 	// tidyEvery is the longest wait between looks for expired events.
