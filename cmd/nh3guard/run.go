@@ -39,6 +39,7 @@ the failures. A dead PLC, broker, disk or panel port is an alarm, and is tried a
 			if err := checkListen(options.Listen); err != nil {
 				return err
 			}
+			app.TuneRuntime(options.Vessel)
 			// A closed terminal or pipe must not end the protection.
 			signal.Ignore(syscall.SIGPIPE, syscall.SIGHUP)
 			out := logbuffer.New(cmd.ErrOrStderr())

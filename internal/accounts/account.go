@@ -31,7 +31,9 @@ const (
 )
 
 // A name has no spaces, so it cannot pass for an actor such as "anna at ecr-panel".
-var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN._@-]{0,39}$`)
+var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN._@-]*$`)
+
+const maxNameCharacters = 40
 
 // Account is a person or a station. Exactly one of its hashes is set.
 type Account struct {
@@ -100,8 +102,8 @@ func hashToken(token string) string {
 
 // Check says what is wrong, if anything, with the name and role of a new account.
 func Check(name string, role Role) error {
-	if !namePattern.MatchString(norm.NFC.String(name)) {
-		return fmt.Errorf("%q cannot be a name: use up to 40 letters, digits, dots, dashes, underscores or @, starting with a letter or digit", name)
+	if composed := norm.NFC.String(name); !namePattern.MatchString(composed) || utf8.RuneCountInString(composed) > maxNameCharacters {
+		return fmt.Errorf("%q cannot be a name: use up to %d letters, digits, dots, dashes, underscores or @, starting with a letter or digit", name, maxNameCharacters)
 	}
 	if role == Anyone {
 		return fmt.Errorf("%s needs a role: %s", name, roleChoices)
