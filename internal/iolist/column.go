@@ -26,7 +26,7 @@ var (
 
 // synonyms gives the key for other usual headings. Each yields to a column headed by the key itself.
 var synonyms = map[string]string{
-	"tag_no": "tag", "tag_number": "tag", "tag_name": "tag", "tagname": "tag",
+	"tag_no": "tag", "tag_nr": "tag", "tagnr": "tag", "tag_number": "tag", "tag_name": "tag", "tagname": "tag",
 	"description": "name", "service": "name",
 	"location": "space", "room": "space", "compartment": "space", "area": "space", "space_id": "space",
 	"space_type": "space_kind", "room_type": "space_kind",
@@ -47,7 +47,8 @@ func newNaming(pairs []string) (naming, error) {
 		if !ok {
 			return nil, fmt.Errorf("--column %q: write HEADING=KEY, as in --column Rom=space", pair)
 		}
-		if key = spelling.Fold(key); !slices.Contains(columnKeys, key) {
+		key = spelling.Fold(key)
+		if key = cmp.Or(synonyms[key], key); !slices.Contains(columnKeys, key) {
 			return nil, fmt.Errorf("--column %q: there is no such key; %s", pair, spelling.Suggest(key, columnKeys))
 		}
 		own[spelling.Fold(heading)] = key
@@ -142,6 +143,7 @@ func (l *list) readHeader(source *table.Table, names naming) (*sheet, error) {
 		return nil, err
 	}
 	if len(unknown) > 0 {
+		l.unread = append(l.unread, unknown...)
 		l.note("%s: columns kept only as comments: %s.", source.Name, strings.Join(unknown, ", "))
 	}
 	var numeric []int
@@ -165,8 +167,17 @@ func (s *sheet) checkHeader(unknown []string) error {
 	}
 	for _, key := range []string{"tag", "space", "kind", "node"} {
 		if s.column(key) < 0 {
-			return s.Errorf(s.Header, "there is no %s column; add one, or name it with --column HEADING=%s", key, key)
+			return s.Errorf(s.Header, "there is no %s column; add one, or name it with --column HEADING=%s%s", key, key, unreadHint(unknown))
 		}
 	}
 	return nil
+}
+
+// unreadHint names the headings that were not understood, since what seems missing is often under one.
+func unreadHint(headings []string) string {
+	if len(headings) == 0 {
+		return ""
+	}
+	headings = slices.Compact(slices.Sorted(slices.Values(headings)))
+	return fmt.Sprintf("\nThese headings are not known, and are read only with --column HEADING=KEY: %.500s", strings.Join(headings, ", "))
 }

@@ -46,6 +46,9 @@ func Import(name string, data []byte, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := table.CheckColumns(name, tables, options.Columns); err != nil {
+		return nil, err
+	}
 	list := &list{name: name, spaceByName: map[string]*space{}, spaceByID: map[string]*space{}, linkByName: map[string]*link{}}
 	for _, source := range tables {
 		if err := list.readTable(source, naming); err != nil {
@@ -89,6 +92,7 @@ type list struct {
 	linkByName  map[string]*link
 
 	notes    []string
+	unread   []string // headings that are not known
 	mistakes []mistake
 }
 
@@ -140,5 +144,5 @@ func (l *list) failure() error {
 	if more := len(l.mistakes) - maxErrors; more > 0 {
 		lines = append(lines, fmt.Sprintf("and %d more; mend these first", more))
 	}
-	return errors.New(strings.Join(lines, "\n"))
+	return errors.New(strings.Join(lines, "\n") + unreadHint(l.unread))
 }

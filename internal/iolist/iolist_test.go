@@ -171,6 +171,29 @@ func TestMistakesNameTheirRows(t *testing.T) {
 	}
 }
 
+func TestAListInAnotherLanguage(t *testing.T) {
+	const list = "Tag nr.;Rom;Space kind;Kind;Node;M\xe5leomr\xe5de;Low;Omvendt\r\n" +
+		"GD-1;Maskin;machinery;detector;i=1;0-1000\r\nLT-1;Maskin;;dump tank level;i=2;0-100 %;62,5\r\nK-1;Maskin;;shutdown;i=3;;;ja\r\n"
+	options := Options{Rules: rules.ABS2019, Columns: []string{"Rom=space", "Måleområde=range", "Omvendt=invert"}}
+	options.Table.Encoding = "1252"
+	result := mustImport(t, list, options)
+	if v := result.Vessel; v.Plant.Detectors[0].RangePPM != 1000 || *v.Plant.Inputs[0].Low != 62.5 || !v.Outputs[0].Invert ||
+		!bytes.Contains(result.File, []byte("# range: 0-100 %")) {
+		t.Errorf("it gave\n%s", result.File)
+	}
+	for columns, want := range map[string]string{
+		"Rom=space Måleområde=range Omvent=invert": `no column is headed "Omvent"; did you mean "Omvendt"?`,
+		"Rom=space Måleområde=range Low=comment":   "row 3: this input has a range but no limit",
+		"Rom=space":        "read only with --column HEADING=KEY: Måleområde, Omvendt",
+		"Måleområde=range": "read only with --column HEADING=KEY: Omvendt, Rom",
+	} {
+		options.Columns = strings.Fields(columns)
+		if _, err := Import("list", []byte(list), options); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s gave %v, want %s", columns, err, want)
+		}
+	}
+}
+
 func TestIDsFromNames(t *testing.T) {
 	for name, want := range map[string]string{"Fish hold 2 (aft)": "fish-hold-2-aft", "Kjølerom Ærø": "kjolerom-aero", "Cámara": "camara", "Ｈｏｌｄ": "hold", "Трюм": ""} {
 		if got := slug(name); got != want {

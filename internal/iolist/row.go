@@ -128,6 +128,11 @@ func (l *list) remarks(s *sheet, row table.Row, at origin, part string) string {
 		case text == "" || slices.Contains(own, key) || isFlag(key) && truth(text) == "false":
 		case key == "unit" && part == "detector" && !strings.EqualFold(text, "ppm"):
 			l.fail(at, "a detector's unit cannot be %.20q; give its range in ppm, and use signal or raw_range to say what its node holds", text)
+		case key == "range_ppm" && part == "input" && s.cell(row, "low")+s.cell(row, "high") != "":
+			// A transmitter's span. Without a limit the row is more likely a detector of the wrong kind.
+			remarks = append(remarks, "range: "+text)
+		case key == "range_ppm" && part == "input":
+			l.fail(at, "this input has a range but no limit; give it low or high, empty the range, or correct the kind")
 		case slices.Contains(descriptiveKeys, key):
 			remarks = append(remarks, key+": "+text)
 		default:

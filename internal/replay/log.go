@@ -60,6 +60,9 @@ func Read(name string, data []byte, vessel *config.Vessel, options Options) (*Lo
 	if len(tables) > 1 {
 		return nil, fmt.Errorf("%s: %d sheets hold a log; choose one with --sheet", name, len(tables))
 	}
+	if err := table.CheckColumns(name, tables, options.Columns); err != nil {
+		return nil, err
+	}
 	log := &Log{vessel: vessel, logged: make([]bool, len(vessel.Detectors))}
 	if err := log.readRows(tables[0], layout); err != nil {
 		return nil, err

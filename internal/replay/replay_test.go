@@ -105,7 +105,8 @@ func TestLogsAsLoggersWriteThem(t *testing.T) {
 		"a row of units":   "time,AT-101\ns,mA\n0,4.1\n10,4.4\n60,9",
 		"own headings":     "Klokka,CH1\n0,0.5\n10,25\n60,312.5",
 	} {
-		if got := story(mustRead(t, file, "klokka=time", "CH1=AT-101")); len(got) == 0 || !slices.Equal(got, want) {
+		columns := map[string][]string{"own headings": {"klokka=time", "CH1=AT-101"}}[name]
+		if got := story(mustRead(t, file, columns...)); len(got) == 0 || !slices.Equal(got, want) {
 			t.Errorf("%s gave %q, want %q", name, got, want)
 		}
 	}
@@ -157,4 +158,11 @@ func FuzzReplay(f *testing.F) {
 			t.Error(err)
 		}
 	})
+}
+
+func TestAColumnOptionMustNameAColumn(t *testing.T) {
+	_, err := Read("log", []byte("time,AT-101,Channel 2\n0,1,400\n"), trawler(t), Options{Columns: []string{"Chanel 2=AT-102"}})
+	if want := `log: --column "Chanel 2=AT-102": no column is headed "Chanel 2"; did you mean "Channel 2"?`; fmt.Sprint(err) != want {
+		t.Errorf("got %v, want %s", err, want)
+	}
 }

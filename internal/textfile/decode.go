@@ -114,6 +114,9 @@ func markedEncoding(data []byte) (chosen encoding.Encoding, unitBytes int) {
 }
 
 func namedEncoding(name string) encoding.Encoding {
+	if strings.Trim(name, "0123456789") == "" { // Windows shows a code page as a bare number
+		name = "cp" + name
+	}
 	if found, err := htmlindex.Get(name); err == nil && found != encoding.Replacement {
 		return found
 	}
