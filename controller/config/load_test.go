@@ -290,3 +290,10 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAReliefLineThatServesNothingHasTheStricterSetPoint(t *testing.T) {
+	plant := mustParse(t, smallest+"- {id: vent, kind: relief_line, detectors: [{tag: AT-2, node: ns=1;i=2, range_ppm: 1000}]}\n").Plant
+	if ppm, _ := plant.SetPoint(plant.Space("vent"), logic.LevelAlarm); ppm != 50 {
+		t.Errorf("it alarms at %v ppm", ppm)
+	}
+}

@@ -101,7 +101,9 @@ func readServes(s *section, space *logic.Space) {
 		}
 		return
 	}
-	s.require("serves", "name the "+spelling.Either(plantKinds)+" space that it belongs to")
+	if space.Kind != logic.ReliefLine { // which trips nothing, and without it has the stricter set point
+		s.require("serves", "name the "+spelling.Either(plantKinds)+" space that it belongs to")
+	}
 	id, ok := s.word("serves")
 	if !ok {
 		return
@@ -185,7 +187,7 @@ func (s *section) setPoint(key string, mostPPM float64) float64 {
 
 // alarmPPM returns a space's lowest set point, or zero if mistakes leave it unknown.
 func alarmPPM(s *section, space *logic.Space) float64 {
-	if space.Kind == "" || !s.valid("alarm_ppm") || space.Kind == logic.ReliefLine && space.Serves == "" {
+	if space.Kind == "" || !s.valid("alarm_ppm") || !s.valid("serves") {
 		return 0
 	}
 	ppm, _ := s.plant.SetPoint(space, logic.LevelAlarm)
