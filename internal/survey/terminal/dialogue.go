@@ -77,6 +77,7 @@ func (s *session) choose(ctx context.Context, step survey.Step) error {
 		entry.Result = survey.Fail
 		return s.enter(ctx, step, entry, "Why does it fail?")
 	case i < 0:
+		s.say("  Type one of these words, such as %s.", choices[0])
 		return errAgain
 	case answer == "flow":
 		if entry.FlowM3PerHour, err = s.askFlow(ctx); err != nil {

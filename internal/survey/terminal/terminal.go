@@ -76,7 +76,7 @@ func (s *session) open(ctx context.Context) error {
 		return fmt.Errorf("%s (Use --new.)", s.status.Stale)
 	case old != nil && !s.New:
 		s.say("Resuming survey %s of %s. %s", old.ID, old.Vessel.Name, old.Summary)
-		return s.follow(ctx, false)
+		return s.rejoin(ctx)
 	case old != nil:
 		dir := filepath.Join(s.Dir, "replaced-"+filepath.Base(old.ID))
 		if err := s.download(ctx, dir); err != nil {
@@ -113,6 +113,23 @@ func (s *session) walk(ctx context.Context) error {
 			return err
 		}
 	}
+	return nil
+}
+
+// rejoin follows a step that another terminal, or the page, left running.
+func (s *session) rejoin(ctx context.Context) error {
+	running, steps := s.status.Running, s.status.Report.Steps
+	i := slices.IndexFunc(steps, func(step survey.Step) bool { return running != nil && step.ID == running.Step })
+	if i < 0 {
+		return nil
+	}
+	step := steps[i]
+	s.say("\nStep %d is still running, begun by %s. %s: %s\n  To end it, press Stop on the Survey page. Ctrl-C here leaves it running.",
+		step.Number, running.Actor, step.Place, step.Title)
+	if err := s.follow(ctx, false); err != nil {
+		return err
+	}
+	s.show(step.Number)
 	return nil
 }
 

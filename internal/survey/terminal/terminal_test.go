@@ -46,7 +46,7 @@ func TestASurveyFromTheTerminal(t *testing.T) {
 	options := Options{Client: ship.Client(t, accounts.Surveyor), Dir: t.TempDir()}
 
 	first := converse(t, options, "inject|y|what|INJECT|Yes|inject",
-		"Not started.", "PASS.", "This will really happen:\n    - Water screens release water: Plant room (SCREEN-1).")
+		"Not started.", "Type one of these words, such as inject.", "PASS.", "This will really happen:\n    - Water screens release water: Plant room (SCREEN-1).")
 	if screen, _ := ship.Plant.Output("SCREEN-1"); first.Steps[alarmStep-1].Result != survey.Pass || !screen.ChangedAt.IsZero() {
 		t.Fatalf("%s Water ran without a yes: %v", first.Summary, !screen.ChangedAt.IsZero())
 	}
@@ -95,6 +95,34 @@ func TestAnInterruptionStopsTheStepAndSavesTheReport(t *testing.T) {
 	testkit.Eventually(t, "the step to stop", func() bool {
 		return strings.Contains(ship.Survey.Status().Report.Steps[escalationStep-1].Observed, "stopped by the surveyor")
 	})
+}
+
+// watcher calls back with each piece of the dialogue.
+type watcher func(string)
+
+func (w watcher) Write(text []byte) (int, error) { w(string(text)); return len(text), nil }
+
+func TestAStepLeftRunningIsNamedAndItsEndIsShown(t *testing.T) {
+	t.Parallel()
+	ship := surveytest.Launch(t)
+	surveyor := ship.Client(t, accounts.Surveyor)
+	options := Options{Client: surveyor, Dir: t.TempDir()}
+	begun := converse(t, options, "quit")
+	request := survey.Request{Survey: begun.ID, Step: begun.Steps[alarmStep-1].ID, Method: survey.TestGas, Confirm: true}
+	if err := surveyor.Post(t.Context(), path+"/run", request, nil); err != nil {
+		t.Fatal(err)
+	}
+	said := ""
+	options.In, options.Out = strings.NewReader("quit\n"), watcher(func(text string) {
+		if said += text; strings.Contains(text, "Apply test gas") && !strings.Contains(said, "OPEN.") {
+			if err := surveyor.Post(t.Context(), path+"/stop", struct{}{}, nil); err != nil {
+				t.Error(err)
+			}
+		}
+	})
+	if _, err := Run(t.Context(), options); err != nil || !strings.Contains(said, "Step 1 is still running") || !strings.Contains(said, "OPEN.") {
+		t.Errorf("%v\n%s", err, said)
+	}
 }
 
 func TestOnlyASurveyorMaySurvey(t *testing.T) {
