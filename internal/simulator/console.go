@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
+
+	"nh3guard/internal/textfile"
 )
 
 // order is one command of the console. Its usage has a word in capitals for each argument.
@@ -120,7 +122,7 @@ func leakOrder(p *Plant, args []string) error {
 	if i := slices.IndexFunc(sizes, func(size LeakSize) bool { return strings.EqualFold(size.Name, args[1]) }); i >= 0 {
 		return p.Leak(args[0], sizes[i].KgPerHour)
 	}
-	kgPerHour, err := strconv.ParseFloat(args[1], 64)
+	kgPerHour, err := typedNumber(args[1])
 	if err != nil {
 		return fmt.Errorf("%.40q is not a size: use small, large, rupture, or kg/h such as 2.5", args[1])
 	}
@@ -128,11 +130,19 @@ func leakOrder(p *Plant, args []string) error {
 }
 
 func holdOrder(p *Plant, args []string) error {
-	value, err := strconv.ParseFloat(args[1], 64)
+	value, err := typedNumber(args[1])
 	if err != nil {
 		return fmt.Errorf("%.40q is not a number: write it like 24.9 or 10000", args[1])
 	}
 	return p.Hold(args[0], value)
+}
+
+// typedNumber takes a decimal comma too, where it cannot be for thousands.
+func typedNumber(text string) (float64, error) {
+	if strings.Contains(text, ",") {
+		return textfile.Number(text, 0)
+	}
+	return strconv.ParseFloat(text, 64)
 }
 
 // describe puts the status and the acting outputs into words.

@@ -16,6 +16,8 @@ func TestConsole(t *testing.T) {
 			"held: PPM at 24.9, TANK at 60\nfailed: LOOP\njammed: FAN\nrefusing: FAN\nswapped: VALVE, FAN\nremoved: AFT\ncut: aft\nfrozen: fore\nacting: VALVE"},
 		{"restore\nforce FAN off\nstatus", "at rest, in clean air"},
 		{"leak machinery 2.5\nstatus", "leaking 2.5 kg/h"},
+		{"leak machinery 3,5\nhold PPM 28,5\nstatus", "leaking 3.5 kg/h"},
+		{"status\nrelease PPM", "PPM at 28.5"},
 		{"leak machinery Small\nstatus", "leaking 0.5 kg/h"},
 		{"help", "jam TAG [off]"},
 		{"flood", `refused: there is no command "flood": type help`},

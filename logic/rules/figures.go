@@ -27,7 +27,8 @@ func (in *inspection) stated(finding Finding, figures ...figure) bool {
 	if finding.Actual == "" {
 		finding.Actual = notStated
 	}
-	finding.Remedy = "State " + strings.Join(missing, " and ") + " in the vessel file."
+	keys := strings.Replace(strings.Join(missing, " and "), " and ", ", ", max(len(missing)-2, 0))
+	finding.Remedy = "State " + keys + " in the vessel file."
 	in.add(finding, NotChecked)
 	return false
 }
