@@ -11,6 +11,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
+	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 )
 
@@ -23,12 +24,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func ok(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var ok = testkit.Must
 
 // open opens a store that is closed when the test ends.
 func open(t testing.TB, dir string, options Options) *Store {

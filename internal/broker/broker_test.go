@@ -21,12 +21,7 @@ import (
 	"nh3guard/internal/testkit"
 )
 
-func ok(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var ok = testkit.Must
 
 // lines is text that goroutines add to.
 type lines struct {

@@ -14,16 +14,12 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/survey"
 	"nh3guard/internal/survey/surveytest"
+	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var check = testkit.Must
 
 func begin(t *testing.T, vessel *config.Vessel) *test {
 	t.Helper()

@@ -17,8 +17,8 @@ import (
 //go:embed vessel.yaml
 var file string
 
-// File returns the vessel file, with edits made: pairs of old and new text.
-func File(t testing.TB, edits ...string) []byte {
+// edited returns the vessel file, with edits made: pairs of old and new text.
+func edited(t testing.TB, edits ...string) []byte {
 	t.Helper()
 	for i := 0; i < len(edits); i += 2 {
 		if !strings.Contains(file, edits[i]) {
@@ -28,10 +28,10 @@ func File(t testing.TB, edits ...string) []byte {
 	return []byte(strings.NewReplacer(edits...).Replace(file))
 }
 
-// Vessel returns the vessel of [File].
+// Vessel returns the vessel with edits made: pairs of old and new text.
 func Vessel(t testing.TB, edits ...string) *config.Vessel {
 	t.Helper()
-	vessel, err := config.Parse("vessel.yaml", File(t, edits...))
+	vessel, err := config.Parse("vessel.yaml", edited(t, edits...))
 	if err != nil {
 		t.Fatal(err)
 	}
