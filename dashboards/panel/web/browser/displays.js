@@ -16,6 +16,7 @@ test('the entrance display never shows unknown as safe', async (t) => {
   await ship.order('fail', { tag: 'AT-301' });
   await reads(verdict, /Gas level unknown/);
   await reads(page.locator('.door-reading .reading'), /^No reading$/);
+  assert.doesNotMatch(await page.locator('.door-reading').innerText(), /mean/);
   await ship.order('restore');
   await ship.hold('AT-301', 25);
   await reads(verdict, /Do not enter/);

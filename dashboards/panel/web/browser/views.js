@@ -25,6 +25,7 @@ test('a manual start asks first, and its water can be timed and stopped', async 
   await reads(page.locator('.latch'), /would be refused.* not acknowledged/);
 
   await press(page, 'Stop DELUGE-201');
+  await reads(dialog, /does not stop a deluge pump/);
   await dialog.getByLabel('Reason').fill(' ');
   await press(dialog, 'Stop');
   await reads(dialog, /Give a reason/);

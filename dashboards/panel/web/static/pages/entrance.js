@@ -30,7 +30,8 @@ watch(() => {
     space && h('section.card.door-reading', { 'aria-label': 'Concentration' },
       h('div.door-head', null, h('h3.eyebrow', null, 'Ammonia'), h('div.badges', null, spaceBadges(space))),
       h('div', null, reading(space), scale(space)),
-      exposure(space)));
+      // Beside "unknown", an old mean of 0 would read as clean air.
+      h('div', null, space.ppm !== null && exposure(space))));
 });
 follow();
 

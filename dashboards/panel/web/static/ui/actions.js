@@ -25,6 +25,12 @@ const starts = {
   emergency_stop: { label: 'Emergency stop', symbol: 'shutdown', effect: 'The plant that serves this space will stop.' },
 };
 
+/** @type {Record<string, string>} */
+const stopNotes = {
+  deluge: 'This does not stop a deluge pump. If no other deluge needs it, stop the pump too.',
+  deluge_pump: 'No standby starts in its place, and every deluge that it feeds loses its water.',
+};
+
 /**
  * @param {Space} space
  * @param {string} effect
@@ -67,9 +73,9 @@ export function inhibitButton({ tag, inhibit }) {
 }
 
 /** @param {Output} output */
-export function stopButton({ tag, stop, stoppable }) {
+export function stopButton({ tag, kind, stop, stoppable }) {
   if (stop) return commandButton('end_stop', 'End stop', () => give({ kind: 'end_stop', tag }, 'The stop was not ended'), { of: tag });
-  const warning = 'It will stay off although it is demanded, and start again when the stop ends.';
+  const warning = `It will stay off although it is demanded, and start again when the stop ends. ${stopNotes[kind] ?? ''}`;
   return stoppable && commandButton('stop', 'Stop', () => askForBypass('stop', tag, warning), { of: tag });
 }
 
@@ -121,6 +127,7 @@ function outputFacts(output) {
   /** @type {(term: string, detail: Child) => Child} */
   const fact = (term, detail) => Boolean(detail) && h('div', null, h('dt', null, term), h('dd', null, detail));
   const readBack = acting ? 'Acting' : 'At rest';
+  const unproven = output.state === 'confirmed' && 'None. The PLC holds the order, but nothing shows that the equipment obeyed.';
   return h('dl.facts', null,
     fact('State', outputState(output)),
     fact('Why', cause?.text ?? (!output.demanded && 'Nothing demands it.')),
@@ -132,5 +139,5 @@ function outputFacts(output) {
     fact('Water', output.run_s && delugeTime(output.run_s)),
     fact('Stopped', stop && describeBypass(stop)),
     fact('At the PLC', acting === null ? 'Not known' : readBack),
-    fact('Feedback', feedback !== null && (feedback ? 'Achieved' : 'Not achieved')));
+    fact('Feedback', feedback === null ? unproven : (feedback ? 'Achieved' : 'Not achieved')));
 }
