@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"sync/atomic"
 	"time"
 
 	"nh3guard/logic"
@@ -21,6 +22,7 @@ const (
 type publication struct {
 	snapshot   *Snapshot
 	superseded chan struct{}
+	outdated   atomic.Bool // something has changed, and the next is waiting for a lull
 }
 
 // prepare takes up what the last run saved, so that even the first snapshot shows its latches.
@@ -45,7 +47,8 @@ func (c *Controller) prepare() {
 	}
 
 	l.began = time.Now()
-	c.step(request{})
+	c.latest.Store(&publication{superseded: make(chan struct{})})
+	c.step(request{}) // which shows the first snapshot
 }
 
 func (c *Controller) doChores(now time.Duration, wall time.Time) {
@@ -85,7 +88,5 @@ func (c *Controller) show(wall time.Time) {
 		},
 		superseded: make(chan struct{}),
 	})
-	if old != nil {
-		close(old.superseded)
-	}
+	close(old.superseded)
 }

@@ -105,9 +105,17 @@ func (c *Controller) Record(event logic.Event) {
 	c.options.Journal.Append([]logic.Event{event})
 }
 
-// Latest implements [Source].
+// Latest implements [Source]. Just after a change it waits a moment for the snapshot
+// that shows it, so that whoever has seen an output act never gets the state from before.
 func (c *Controller) Latest() (*Snapshot, <-chan struct{}) {
 	latest := c.latest.Load()
+	if latest.outdated.Load() {
+		select {
+		case <-latest.superseded:
+			latest = c.latest.Load()
+		case <-time.After(2 * longestPutOff): // the loop has stalled
+		}
+	}
 	return latest.snapshot, latest.superseded
 }
 

@@ -170,6 +170,35 @@ func TestACommandsResultIsShownWhenItReturns(t *testing.T) {
 	})
 }
 
+func TestASnapshotWaitsForALullAndAReaderForTheSnapshot(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := start(t, nil)
+		b.wait(time.Second + time.Millisecond)
+		began := time.Now()
+		b.read(300)
+		if snapshot, _ := b.Latest(); snapshot.Level != logic.LevelShutdown || time.Since(began) != lull {
+			t.Errorf("after %v the level is %v", time.Since(began), snapshot.Level)
+		}
+	})
+}
+
+func TestReportsWithoutALullCannotKeepAChangeFromTheDisplays(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := start(t, nil)
+		b.wait(time.Second + time.Millisecond)
+		_, superseded := b.Latest()
+		for range longestPutOff/time.Millisecond + 1 {
+			b.read(300)
+			time.Sleep(time.Millisecond)
+		}
+		select {
+		case <-superseded:
+		default:
+			t.Error("there is no new snapshot")
+		}
+	})
+}
+
 func TestSnapshotsComeFourTimesASecondAtRest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		b := start(t, nil)

@@ -71,6 +71,9 @@ func (c *Controller) step(r request) time.Duration {
 	}
 
 	effects := l.state.Step(in)
+	if len(effects.Events) > 0 {
+		c.latest.Load().outdated.Store(true)
+	}
 	if effects.DemandsChanged {
 		c.options.Field.Demand(effects.Demands)
 		runtime.Gosched() // the writer that this woke runs now, on a processor that is already awake
