@@ -32,7 +32,7 @@ test('a leak goes from alarm to reset', async (t) => {
   await reads(key(page, 'Silence'), /Sounding/);
   assert.equal(await page.locator('.alarm-list li').count(), 1, 'both levels share a row');
   assert.equal(await spare(), 0, 'the whole ship fits in alarm');
-  await press(card(page, 'hold'), /Confirmed XV-301/);
+  await press(card(page, 'hold'), /Ordered XV-301/);
   await reads(dialog, /1,000 ppm on AT-301.* ABS 5-12-8\/5\.11\.1/);
   await reads(dialog, /Feedback None\. The PLC holds the order/);
   await press(dialog, 'Close');

@@ -82,7 +82,7 @@ test('history, trend and matrix tell of a trip', async (t) => {
   const lit = page.locator('.matrix tr[data-tone] th');
   await eventually(async () => assert.deepEqual((await lit.allInnerTexts()).map((text) => text.split('\n')[0].trim()), ['Gas at 25 ppm', 'Gas at 300 ppm']));
   await press(lit.last(), /Gas at 300/);
-  await reads(page.getByRole('dialog'), /XV-301 at once ABS 5-12-8\/5\.11\.1 Confirmed/);
+  await reads(page.getByRole('dialog'), /XV-301 at once ABS 5-12-8\/5\.11\.1 Ordered/);
 });
 
 test('the demo fails a detector, jams a valve and cuts the link, and mends them', async (t) => {

@@ -21,7 +21,7 @@ const outputKinds = {
 };
 
 /** @type {Record<OutputState, {word: string, symbol?: string}>} */
-export const outputStates = {
+const outputStates = {
   resting: { word: 'At rest' },
   waiting: { word: 'Waiting', symbol: 'clock' },
   demanded: { word: 'Demanded', symbol: 'onward' },
@@ -30,6 +30,13 @@ export const outputStates = {
   stopped: { word: 'Stopped', symbol: 'pause' },
   unknown: { word: 'Unknown', symbol: 'unknown' },
 };
+
+/**
+ * Only feedback earns "Confirmed": a valve that has none may be jammed open.
+ * @param {Output} output
+ * @returns {{word: string, symbol?: string}}
+ */
+export const stateOf = (output) => (output.state === 'confirmed' && output.feedback === null ? { word: 'Ordered', symbol: 'onward' } : outputStates[output.state]);
 
 /**
  * A contact's short name, and its words when normal and when asserted.
@@ -54,7 +61,7 @@ export const outputName = (output) => output.name || (outputKinds[output.kind]?.
 
 /** @param {Output} output */
 export function outputState(output) {
-  const { word, symbol } = outputStates[output.state];
+  const { word, symbol } = stateOf(output);
   return h('span.state', { 'data-state': output.state }, symbol && icon(symbol), output.held ? `${word}, held` : word);
 }
 
@@ -63,7 +70,7 @@ export function outputState(output) {
  * @param {() => void} onclick
  */
 export function outputTile(output, onclick) {
-  const { word, symbol } = outputStates[output.state];
+  const { word, symbol } = stateOf(output);
   // Only its own name tells one shutdown step from another.
   const named = output.kind === 'shutdown' && Boolean(output.name);
   const label = named ? output.name : (outputKinds[output.kind]?.[0] ?? words(output.kind));

@@ -8,7 +8,7 @@ import { poll } from '../lib/poll.js';
 import { explainOutput } from '../ui/actions.js';
 import { refusalList, tell } from '../ui/dialog.js';
 import { option, select, valuesOf } from '../ui/fields.js';
-import { outputState, outputStates } from '../ui/points.js';
+import { outputState, stateOf } from '../ui/points.js';
 
 /** @import {Output, Snapshot} from '../lib/types.js' */
 
@@ -71,7 +71,7 @@ function table(matrix, groups, state) {
       const output = outputs.get(column.tag);
       return h('th', { key: column.tag, scope: 'col' }, output && h('button', {
         type: 'button', 'data-state': output.state, title: `${column.name}, ${column.space_name}`, onclick: () => explainOutput(output),
-      }, stateSymbol(output), column.tag, h('span.unseen', null, ` ${column.name}, ${outputStates[output.state].word}`)));
+      }, stateSymbol(output), column.tag, h('span.unseen', null, ` ${column.name}, ${stateOf(output).word}`)));
     }))),
     groups.map((name) => h('tbody', { key: name },
       h('tr.matrix-group', null, h('th', { scope: 'rowgroup', colspan: columns.length + 1 }, h('span', null, name))),
@@ -80,7 +80,7 @@ function table(matrix, groups, state) {
 
 /** @param {Output} output */
 function stateSymbol(output) {
-  const { symbol } = outputStates[output.state];
+  const { symbol } = stateOf(output);
   return symbol && icon(symbol);
 }
 
@@ -103,7 +103,7 @@ function row(cause, columns, outputs, state) {
       if (!effect) return h('td');
       const now = alarm && output && output.state !== 'resting' && output;
       const mark = effect.condition ? h('span.dot.maybe') : effect.delay_s > 0 ? h('b', null, Math.round(effect.delay_s)) : h('span.dot');
-      return h('td', null, h('span.cell', { role: 'img', 'aria-label': now ? outputStates[now.state].word : timing(effect), 'data-state': now && now.state },
+      return h('td', null, h('span.cell', { role: 'img', 'aria-label': now ? stateOf(now).word : timing(effect), 'data-state': now && now.state },
         now ? stateSymbol(now) : mark));
     }));
 }
