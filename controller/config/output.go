@@ -22,6 +22,9 @@ func (r *reader) readOutput(s *section, space *logic.Space) {
 	if kind.Annunciates() {
 		s.forbid("cannot delay a warning to people", "remove it", "after")
 	}
+	if kind == logic.DelugePump && s.has("standby_for") && !s.has("also_from") {
+		s.forbid("cannot delay a standby, which starts when its duty pump fails", "remove it, or give the duty pump a longer within", "after")
+	}
 	output := logic.Output{
 		Tag: tag, Name: s.text("name"), Space: space.ID, Link: link, Kind: kind,
 		Line:     oneOf(s, "line", "supply", "return"),
