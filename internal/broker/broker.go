@@ -29,7 +29,8 @@ import (
 const (
 	retryEvery = 2 * time.Second
 	checkEvery = time.Second
-	stopWithin = 5 * time.Second
+	// A server that is stopped during its first client's connection waits out storeAnswersWithin.
+	stopWithin = storeAnswersWithin + 10*time.Second
 )
 
 var (
@@ -150,7 +151,7 @@ func (b *Broker) Dial(ctx context.Context) (conn net.Conn, username, password st
 	return conn, b.controller.username, b.controller.password, err
 }
 
-// Close stops the broker. It gives up on a stalled disk after a few seconds.
+// Close stops the broker. It gives up on a stalled disk.
 func (b *Broker) Close() error {
 	b.stop()
 	select {

@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -269,4 +270,23 @@ func TestADamagedStoreIsSetAside(t *testing.T) {
 	if kept, _ := filepath.Glob(filepath.Join(dir, "broker.damaged-*")); len(kept) != 1 {
 		t.Errorf("set aside: %v", kept)
 	}
+}
+
+func TestStoppingWhileTheFirstClientConnectsIsNoFailure(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	b, _ := start(t, config.MQTT{}, dir)
+	awaitUp(t, b)
+	connecting := paho.NewClient(anonymous(b).SetAutoReconnect(false).SetProtocolVersion(4)).Connect()
+	// The server makes this stream early in the first connection, which lasts only milliseconds.
+	sessions := filepath.Join(dir, "broker", "jetstream", "$G", "streams", "$MQTT_sess")
+	for deadline := time.Now().Add(time.Minute); ; runtime.Gosched() {
+		if _, err := os.Stat(sessions); err == nil {
+			break
+		} else if time.Now().After(deadline) {
+			t.Fatal(err)
+		}
+	}
+	ok(t, b.Close())
+	<-connecting.Done()
 }

@@ -27,7 +27,8 @@ const (
 	maxStoreBytes   = 64 << 20
 	maxMemoryBytes  = 64 << 20 // retained messages
 
-	startWithin = 20 * time.Second
+	startWithin        = 20 * time.Second
+	storeAnswersWithin = 5 * time.Second
 	// resendAfter is when an event lost on its way to a subscriber is sent again. Later
 	// ones may overtake it. Allowing only one in flight would keep the order, but the
 	// server never forgets a lost retained message, which would then block the session.
@@ -52,7 +53,10 @@ func (b *Broker) serverOptions() (options *server.Options, certificate []byte, e
 		ServerName: "nh3guard", NoSigs: true, DontListen: true,
 		JetStream: true, StoreDir: b.storeDir, JetStreamMaxStore: maxStoreBytes, JetStreamMaxMemory: maxMemoryBytes,
 		MaxPayload: maxPayloadBytes, MaxPending: maxPendingBytes, MaxConn: maxConnections,
-		MQTT: server.MQTTOpts{Host: b.host, Port: b.port, AuthTimeout: startWithin.Seconds(), AckWait: resendAfter},
+		MQTT: server.MQTTOpts{
+			Host: b.host, Port: b.port,
+			AuthTimeout: startWithin.Seconds(), AckWait: resendAfter, JSAPITimeout: storeAnswersWithin,
+		},
 	}
 	if pair := b.settings.TLS; pair.CertFile != "" {
 		loaded, err := tls.LoadX509KeyPair(pair.CertFile, pair.KeyFile)
