@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -53,7 +52,7 @@ func install(t *testing.T, binary string, options nodeplc.Options) *installation
 	t.Cleanup(in.plc.Close)
 
 	in.edit(vessel.Links[0].Endpoint, in.plc.Endpoint)
-	in.edit("broker: embedded", "broker: "+in.startMosquitto(dir))
+	in.edit("broker: embedded", "broker: "+in.startMosquitto())
 	in.edit("clear_after: 5s", "clear_after: 200ms")
 	// A busy machine must raise no alarm.
 	in.edit("timeout: 1s", "timeout: 5s")
@@ -86,18 +85,11 @@ func (in *installation) spawn(program string, args ...string) *exec.Cmd {
 }
 
 // startMosquitto starts a broker, subscribes to the vessel, and returns the broker's URL.
-func (in *installation) startMosquitto(dir string) string {
-	program, err := exec.LookPath("mosquitto")
-	if err != nil {
-		program = "/usr/sbin/mosquitto"
-	}
-	address, settings := testkit.FreeAddr(in.t), filepath.Join(dir, "mosquitto.conf")
-	host, port, _ := net.SplitHostPort(address)
-	must(in.t, os.WriteFile(settings, fmt.Appendf(nil, "listener %s %s\nallow_anonymous true\n", port, host), 0o644))
-	in.spawn(program, "-c", settings)
+func (in *installation) startMosquitto() string {
+	url := testkit.StartMosquitto(in.t).URL()
 
 	const prefix = "nh3guard/trawler/"
-	client := paho.NewClient(paho.NewClientOptions().AddBroker("tcp://" + address))
+	client := paho.NewClient(paho.NewClientOptions().AddBroker(url))
 	done := func(token paho.Token) bool { return token.WaitTimeout(time.Minute) && token.Error() == nil }
 	testkit.Eventually(in.t, "Mosquitto", func() bool { return done(client.Connect()) })
 	in.t.Cleanup(func() { client.Disconnect(0) })
@@ -109,7 +101,7 @@ func (in *installation) startMosquitto(dir string) string {
 	})) {
 		in.t.Fatal("could not subscribe")
 	}
-	return "tcp://" + address
+	return url
 }
 
 // start runs the controller, and waits until it feeds the watchdog and is online.

@@ -12,6 +12,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/nodeplc"
+	"nh3guard/internal/testkit"
 )
 
 const (
@@ -82,7 +83,7 @@ func (w *workshop) newShip(text string, ownBroker bool) *ship {
 	host, port, _ := net.SplitHostPort(freeAddress())
 	settings := filepath.Join(dir, "mosquitto.conf")
 	check(os.WriteFile(settings, fmt.Appendf(nil, "listener %s %s\nallow_anonymous true\n", port, host), 0o644))
-	s.broker = spawn("mosquitto", "-c", settings)
+	s.broker = spawn(testkit.MosquittoProgram(), "-c", settings)
 
 	// The file's own mqtt section, if it has one, gives way.
 	if before, after, found := strings.Cut(text, "\nmqtt:"); found {

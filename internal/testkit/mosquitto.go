@@ -22,6 +22,14 @@ type Mosquitto struct {
 	process *exec.Cmd
 }
 
+// MosquittoProgram is where the broker is installed.
+func MosquittoProgram() string {
+	if program, err := exec.LookPath("mosquitto"); err == nil {
+		return program
+	}
+	return "/usr/sbin/mosquitto" // which is not on every user's path
+}
+
 // StartMosquitto runs one until the test ends. The lines follow its listener's
 // in the configuration file, and without any it admits everyone.
 func StartMosquitto(t testing.TB, lines ...string) *Mosquitto {
@@ -54,11 +62,7 @@ func (m *Mosquitto) URL() string { return "tcp://" + m.Addr }
 // Start starts it after a [Mosquitto.Stop].
 func (m *Mosquitto) Start() {
 	m.t.Helper()
-	program, err := exec.LookPath("mosquitto")
-	if err != nil {
-		program = "/usr/sbin/mosquitto" // which is not on every user's path
-	}
-	process := exec.Command(program, "-c", m.config)
+	process := exec.Command(MosquittoProgram(), "-c", m.config)
 	if err := process.Start(); err != nil {
 		m.t.Fatalf("%v; install the mosquitto package", err)
 	}
