@@ -66,6 +66,33 @@ func TestKilledAtRandomMoments(t *testing.T) {
 	t.Logf("seed %d: %d kills, %d events stored, %d outputs tripped", *killSeed, *kills, stored, v.acted)
 }
 
+// Sounders and beacons follow the gas, so only steady gas shows whether a restart interrupts them.
+func TestKillsInSteadyGasChangeNoOutput(t *testing.T) {
+	v := newVictim(t)
+	v.must(v.plant.Hold("AT-201", 400)) // a trip
+	v.must(v.plant.Hold("AT-301", 40))  // an alarm, which latches nothing
+	end := v.start()
+	v.await("both spaces to sound", func(*controller.Snapshot) bool {
+		acting := map[string]bool{}
+		for _, change := range v.plant.Changes(0) {
+			acting[change.Tag] = change.Acting
+		}
+		return acting["HORN-201"] && acting["HORN-301"]
+	})
+	for range 8 {
+		end(syscall.SIGKILL)
+		end = v.start()
+		v.await("the controller", func(*controller.Snapshot) bool { return true })
+		time.Sleep(time.Duration(v.random.Int64N(int64(300 * time.Millisecond))))
+	}
+	end(syscall.SIGKILL)
+	for _, change := range v.plant.Changes(0) {
+		if !change.Acting {
+			t.Errorf("%s came to rest", change.Tag)
+		}
+	}
+}
+
 func newVictim(t *testing.T) *victim {
 	v := &victim{T: t, random: rand.New(rand.NewPCG(*killSeed, 0)), data: t.TempDir(), shown: map[uint64]string{}}
 	broker, plc, panel := testkit.StartMosquitto(t), testkit.FreeAddr(t), testkit.FreeAddr(t)
@@ -160,7 +187,7 @@ func (v *victim) checkLog() uint64 {
 	return uint64(len(stored))
 }
 
-// checkOutputs fails if anything but a sounder, beacon or call has come to rest.
+// checkOutputs fails if anything has come to rest but a sounder, beacon or call, which follow the stirred gas.
 func (v *victim) checkOutputs() {
 	vessel := v.plant.Vessel().Plant
 	for _, change := range v.plant.Changes(v.lastChecked) {
