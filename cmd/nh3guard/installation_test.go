@@ -69,16 +69,16 @@ func (in *installation) edit(old, replacement string) {
 	must(in.t, os.WriteFile(in.file, bytes.ReplaceAll(text, []byte(old), []byte(replacement)), 0o644))
 }
 
-func (in *installation) spawn(program string, args ...string) *exec.Cmd {
+func (in *installation) spawnController() *exec.Cmd {
 	var said bytes.Buffer
-	cmd := exec.Command(program, args...)
+	cmd := exec.Command(in.binary, "run", "--config", in.file, "--data", in.data, "--listen", in.http)
 	cmd.Stderr = &said
 	must(in.t, cmd.Start())
 	in.t.Cleanup(func() {
 		cmd.Process.Kill()
 		cmd.Wait()
 		if in.t.Failed() {
-			in.t.Logf("%s said:\n%s", filepath.Base(program), &said)
+			in.t.Logf("the controller said:\n%s", &said)
 		}
 	})
 	return cmd
@@ -91,7 +91,9 @@ func (in *installation) startMosquitto() string {
 	const prefix = "nh3guard/trawler/"
 	client := paho.NewClient(paho.NewClientOptions().AddBroker(url))
 	done := func(token paho.Token) bool { return token.WaitTimeout(time.Minute) && token.Error() == nil }
-	testkit.Eventually(in.t, "Mosquitto", func() bool { return done(client.Connect()) })
+	if !done(client.Connect()) {
+		in.t.Fatal("could not connect")
+	}
 	in.t.Cleanup(func() { client.Disconnect(0) })
 	if !done(client.Subscribe(prefix+"#", 1, func(_ paho.Client, message paho.Message) {
 		in.mu.Lock()
@@ -109,7 +111,7 @@ func (in *installation) start() {
 	in.t.Helper()
 	in.http = testkit.FreeAddr(in.t)
 	before := in.toggles()
-	in.controller = in.spawn(in.binary, "run", "--config", in.file, "--data", in.data, "--listen", in.http)
+	in.controller = in.spawnController()
 	testkit.Eventually(in.t, "the watchdog", func() bool { return in.toggles() > before })
 	in.status("online")
 }

@@ -72,13 +72,13 @@ func TestKillsInSteadyGasChangeNoOutput(t *testing.T) {
 	v.must(v.plant.Hold("AT-201", 400)) // a trip
 	v.must(v.plant.Hold("AT-301", 40))  // an alarm, which latches nothing
 	end := v.start()
-	v.await("both spaces to sound", func(*controller.Snapshot) bool {
-		acting := map[string]bool{}
-		for _, change := range v.plant.Changes(0) {
-			acting[change.Tag] = change.Acting
-		}
-		return acting["HORN-201"] && acting["HORN-301"]
-	})
+	for _, tag := range []string{"HORN-201", "HORN-301"} {
+		v.await(tag+" to sound", func(*controller.Snapshot) bool {
+			horn, err := v.plant.Output(tag)
+			v.must(err)
+			return horn.Acting
+		})
+	}
 	for range 8 {
 		end(syscall.SIGKILL)
 		end = v.start()
