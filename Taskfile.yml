@@ -40,13 +40,13 @@ tasks:
     desc: Measure reaction, bursts, idle load, start-up and the logic's step, on a quiet Linux machine
     deps: [tools]
     cmds:
-      - go run ./internal/bench reaction burst idle start
+      - go run ./internal/testkit/bench reaction burst idle start
       - go test ./logic -run '^$' -bench Step -benchmem
 
   soak:
     desc: Follow the controller's memory through 20 minutes of faults
     deps: [tools]
-    cmd: go run ./internal/bench soak
+    cmd: go run ./internal/testkit/bench soak
 
   package:
     desc: Build static binaries and Debian packages for amd64 and arm64, in dist

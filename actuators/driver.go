@@ -9,7 +9,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -28,13 +28,13 @@ var errStalled = errors.New("the controller was held up, and is reading the outp
 // a trip waits neither for a read nor for another output that is slow to refuse.
 type Driver struct {
 	bank      *Bank
-	session   *opclink.Session
-	nodes     []opclink.Node // the bank's outputs, then the feedback of those that have it
-	written   signal         // a changed demand was written
-	differing signal         // an output needs rewriting
+	session   *opcua.Session
+	nodes     []opcua.Node // the bank's outputs, then the feedback of those that have it
+	written   signal       // a changed demand was written
+	differing signal       // an output needs rewriting
 
 	// These belong to the read-back loop.
-	reader  *opclink.Reader
+	reader  *opcua.Reader
 	news    logic.Report // its Outputs run parallel to the bank's
 	report  func(*logic.Report)
 	readAt  time.Time
@@ -44,9 +44,9 @@ type Driver struct {
 
 // Attach reads the outputs back and reports them. Only through its result can anything be written,
 // so the logic always sees an output as it was found, and sets its demand, first.
-func (b *Bank) Attach(s *opclink.Session, report func(*logic.Report)) (*Driver, error) {
+func (b *Bank) Attach(s *opcua.Session, report func(*logic.Report)) (*Driver, error) {
 	d := &Driver{bank: b, session: s, written: newSignal(), differing: newSignal(), report: report, news: logic.Report{Link: b.link}}
-	var feedback []opclink.Node
+	var feedback []opcua.Node
 	b.locked(func() {
 		for i := range b.outputs {
 			o := &b.outputs[i]
@@ -98,12 +98,12 @@ func (d *Driver) Rewrite(ctx context.Context) error {
 
 func (d *Driver) write(due func(*output) bool) (count int, err error) {
 	b := d.bank
-	var writes []opclink.Write
+	var writes []opcua.Write
 	var outputs []*output
 	b.locked(func() {
 		for i := range b.outputs {
 			if o := &b.outputs[i]; due(o) {
-				writes = append(writes, opclink.Write{Node: d.nodes[i], Type: o.typ, On: o.beginWrite()})
+				writes = append(writes, opcua.Write{Node: d.nodes[i], Type: o.typ, On: o.beginWrite()})
 				outputs = append(outputs, o)
 			}
 		}
@@ -194,7 +194,7 @@ func (d *Driver) readBack() error {
 	return nil
 }
 
-func (d *Driver) convert(values []opclink.Value) {
+func (d *Driver) convert(values []opcua.Value) {
 	feedback := values[len(d.news.Outputs):]
 	for i := range d.news.Outputs {
 		back := &d.news.Outputs[i]
@@ -210,9 +210,9 @@ func (d *Driver) convert(values []opclink.Value) {
 }
 
 // learnTypes takes each output's type from its value or, failing that, from its DataType attribute.
-func (d *Driver) learnTypes(values []opclink.Value) error {
-	var declared []opclink.Value
-	untyped := func(v opclink.Value) bool { return v.Type() == 0 }
+func (d *Driver) learnTypes(values []opcua.Value) error {
+	var declared []opcua.Value
+	untyped := func(v opcua.Value) bool { return v.Type() == 0 }
 	if time.Since(d.askedAt) >= retryPause && slices.ContainsFunc(values, untyped) {
 		var err error
 		if declared, err = d.session.Read(d.nodes[:len(values)], ua.AttributeIDDataType); err != nil {

@@ -3,7 +3,7 @@ package actuators
 import (
 	"time"
 
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
@@ -15,7 +15,7 @@ const retryPause = 500 * time.Millisecond
 type output struct {
 	index  int // in the plant
 	invert bool
-	typ    opclink.Type
+	typ    opcua.Type
 
 	demand  logic.Demand
 	changed bool // this demand is still to be written
@@ -65,7 +65,7 @@ func (o *output) beginWrite() (on bool) {
 	return (o.demand == logic.Act) != o.invert
 }
 
-func (o *output) endWrite(result opclink.Status, now time.Time) {
+func (o *output) endWrite(result opcua.Status, now time.Time) {
 	o.writing, o.writtenAt, o.refused = false, now, ""
 	if !result.Good() {
 		o.refused = result.Explain()

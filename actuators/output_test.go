@@ -7,7 +7,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
@@ -79,9 +79,9 @@ func (p *player) play(step string) bool {
 		}
 		return verb != "nothing" && p.beginWrite() == ((verb == "on") != p.invert)
 	case "taken":
-		p.endWrite(opclink.Status(ua.StatusGood), p.now)
+		p.endWrite(opcua.Status(ua.StatusGood), p.now)
 	case "refused":
-		p.endWrite(opclink.Status(ua.StatusBadNotWritable), p.now)
+		p.endWrite(opcua.Status(ua.StatusBadNotWritable), p.now)
 	case "lost":
 		p.forgetSession()
 	case "wait":

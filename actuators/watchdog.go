@@ -5,7 +5,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -15,14 +15,14 @@ const WatchdogPeriod = 250 * time.Millisecond
 
 // Watchdog toggles the point by which a PLC knows that the controller is working, during one session.
 type Watchdog struct {
-	session *opclink.Session
-	write   [1]opclink.Write
+	session *opcua.Session
+	write   [1]opcua.Write
 	known   bool // whether write holds the point's type and present value
 }
 
 // NewWatchdog returns the watchdog at that node id.
-func NewWatchdog(s *opclink.Session, node string) *Watchdog {
-	return &Watchdog{session: s, write: [1]opclink.Write{{Node: s.Resolve(node)}}}
+func NewWatchdog(s *opcua.Session, node string) *Watchdog {
+	return &Watchdog{session: s, write: [1]opcua.Write{{Node: s.Resolve(node)}}}
 }
 
 // Toggle writes the opposite of the point's value. The reading is Good if the PLC took it.
@@ -45,13 +45,13 @@ func (w *Watchdog) Toggle() (logic.Reading, error) {
 
 func (w *Watchdog) look() error {
 	write := &w.write[0]
-	values, err := w.session.Read([]opclink.Node{write.Node}, ua.AttributeIDValue)
+	values, err := w.session.Read([]opcua.Node{write.Node}, ua.AttributeIDValue)
 	if err != nil {
 		return err
 	}
 	write.Type, write.On = values[0].Type(), sensors.Contact(values[0]).Value != 0
 	if write.Type == 0 {
-		if values, err = w.session.Read([]opclink.Node{write.Node}, ua.AttributeIDDataType); err != nil {
+		if values, err = w.session.Read([]opcua.Node{write.Node}, ua.AttributeIDDataType); err != nil {
 			return err
 		}
 		write.Type = values[0].Declared()

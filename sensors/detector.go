@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
@@ -48,7 +48,7 @@ func NewDetector(wiring config.Detector, rangePPM float64) Detector {
 }
 
 // Read gives the concentration. One at or over the range is gas, not a fault.
-func (d *Detector) Read(v opclink.Value) logic.Reading {
+func (d *Detector) Read(v opcua.Value) logic.Reading {
 	if !d.scaled {
 		return d.aboveZero(analogue(v))
 	}

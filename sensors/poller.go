@@ -4,7 +4,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
@@ -13,7 +13,7 @@ type Poller struct {
 	link   int
 	plant  *logic.Plant
 	scales []Detector // parallel to detectors
-	reader *opclink.Reader
+	reader *opcua.Reader
 
 	// Reports are slices of these.
 	detectors, inputs []logic.Sample
@@ -22,9 +22,9 @@ type Poller struct {
 }
 
 // NewPoller prepares the requests for the link at that index.
-func NewPoller(v *config.Vessel, link int, s *opclink.Session) *Poller {
+func NewPoller(v *config.Vessel, link int, s *opcua.Session) *Poller {
 	p := &Poller{link: link, plant: v.Plant}
-	var nodes []opclink.Node
+	var nodes []opcua.Node
 	for i, detector := range v.Detectors {
 		if detector.Link == link {
 			nodes = append(nodes, s.Resolve(detector.Node))
@@ -54,13 +54,13 @@ func (p *Poller) Poll(report func(*logic.Report)) error {
 		report(&p.report)
 		return nil
 	}
-	return p.reader.Each(func(first int, values []opclink.Value) {
+	return p.reader.Each(func(first int, values []opcua.Value) {
 		p.convert(first, values)
 		report(&p.report)
 	})
 }
 
-func (p *Poller) convert(first int, values []opclink.Value) {
+func (p *Poller) convert(first int, values []opcua.Value) {
 	p.report = logic.Report{Link: p.link, Detectors: window(p.detectors, first, len(values))}
 	for i := range p.report.Detectors {
 		p.report.Detectors[i].Reading = p.scales[first+i].Read(values[i])

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/opclink"
-	"nh3guard/internal/opclink/opctest"
+	"nh3guard/internal/link/opcua"
+	"nh3guard/internal/link/opcua/opctest"
 	"nh3guard/logic"
 )
 
@@ -31,7 +31,7 @@ func TestEveryBatchSizeGivesEachPointItsOwnValue(t *testing.T) {
 		plc.Set("i=11705", uint32(size)) // MaxNodesPerRead
 		var got []string
 		reports := 0
-		err := opclink.New(v.Links[1], nil).Use(t.Context(), func(s *opclink.Session) error {
+		err := opcua.New(v.Links[1], nil).Use(t.Context(), func(s *opcua.Session) error {
 			before := plc.Counts().Reads
 			return NewPoller(v, 1, s).Poll(func(r *logic.Report) {
 				if reports++; r.Link != 1 || plc.Counts().Reads != before+reports {

@@ -7,14 +7,14 @@ import (
 	"strconv"
 	"time"
 
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
 func fault(text string) logic.Reading { return logic.Reading{Quality: logic.Bad, Fault: text} }
 
 // number reads a finite value of any numeric type.
-func number(v opclink.Value) logic.Reading {
+func number(v opcua.Value) logic.Reading {
 	value, numeric := v.Number()
 	switch {
 	case v.Status.Bad():
@@ -45,7 +45,7 @@ func describe(data any) string {
 
 // analogue reads a number as the PLC's programmer would write it. A Float holding 4.2 is
 // really 4.1999998, which would fall short of a limit of 4.2.
-func analogue(v opclink.Value) logic.Reading {
+func analogue(v opcua.Value) logic.Reading {
 	reading := number(v)
 	if _, single := v.Data.(float32); single && reading.Value != math.Trunc(reading.Value) {
 		var digits [24]byte
@@ -55,7 +55,7 @@ func analogue(v opclink.Value) logic.Reading {
 }
 
 // Contact reads a Boolean or a number as 0 or 1.
-func Contact(v opclink.Value) logic.Reading {
+func Contact(v opcua.Value) logic.Reading {
 	reading := number(booleanAsNumber(v))
 	if reading.Value != 0 {
 		reading.Value = 1
@@ -63,7 +63,7 @@ func Contact(v opclink.Value) logic.Reading {
 	return reading
 }
 
-func booleanAsNumber(v opclink.Value) opclink.Value {
+func booleanAsNumber(v opcua.Value) opcua.Value {
 	if on, ok := v.Data.(bool); ok {
 		v.Data = uint8(0)
 		if on {
@@ -74,7 +74,7 @@ func booleanAsNumber(v opclink.Value) opclink.Value {
 }
 
 // Input reads a plant signal: a number if it has a limit, else a contact.
-func Input(in *logic.Input, v opclink.Value) logic.Reading {
+func Input(in *logic.Input, v opcua.Value) logic.Reading {
 	switch {
 	case in.Low != nil || in.High != nil:
 		return analogue(v)
@@ -85,7 +85,7 @@ func Input(in *logic.Input, v opclink.Value) logic.Reading {
 }
 
 // Heartbeat reads a Boolean, a number or a time as a number that changes when it does.
-func Heartbeat(v opclink.Value) logic.Reading {
+func Heartbeat(v opcua.Value) logic.Reading {
 	if at, ok := v.Data.(time.Time); ok {
 		v.Data = at.UnixMilli()
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
@@ -21,13 +21,13 @@ var (
 	countedLoop = config.Detector{Signal: config.SignalCurrent, RawRange: &[2]float64{0, 27648}, FaultBelowMA: 3.8, FaultAboveMA: 22.5}
 )
 
-func good(data any) opclink.Value { return opclink.Value{Data: data} }
+func good(data any) opcua.Value { return opcua.Value{Data: data} }
 
-func with(status ua.StatusCode, data any) opclink.Value {
-	return opclink.Value{Status: opclink.Status(status), Data: data}
+func with(status ua.StatusCode, data any) opcua.Value {
+	return opcua.Value{Status: opcua.Status(status), Data: data}
 }
 
-func readDetector(wiring config.Detector, rangePPM float64, v opclink.Value) logic.Reading {
+func readDetector(wiring config.Detector, rangePPM float64, v opcua.Value) logic.Reading {
 	d := NewDetector(wiring, rangePPM)
 	return d.Read(v)
 }
@@ -101,7 +101,7 @@ func TestACurrentAtASetPointReachesItOnAnyRange(t *testing.T) {
 
 func TestAFaultIsNeverCleanAir(t *testing.T) {
 	for _, c := range []struct {
-		value opclink.Value
+		value opcua.Value
 		fault string
 	}{
 		{with(ua.StatusBadSensorFailure, float32(4)), "the device has failed (BadSensorFailure)"},

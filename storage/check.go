@@ -16,7 +16,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 )
 
 // checkVariable names the file to check, in the child process that does so.

@@ -13,7 +13,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
 )
 
 // Format is a way to write out events.

@@ -15,8 +15,8 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"nh3guard/internal/contain"
-	"nh3guard/internal/folder"
+	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/folder"
 	"nh3guard/logic"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/logic"
 )
 

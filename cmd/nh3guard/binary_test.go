@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"nh3guard/internal/nodeplc"
 	"nh3guard/internal/testkit"
+	"nh3guard/internal/testkit/nodeplc"
 	"nh3guard/logic"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/internal/demo"
+	"nh3guard/internal/app/demo"
 	"nh3guard/internal/simulator"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/internal/iolist"
-	"nh3guard/internal/spelling"
-	"nh3guard/internal/textfile"
-	"nh3guard/internal/textfile/table"
+	"nh3guard/internal/commissioning/iolist"
+	"nh3guard/internal/formats/table"
+	"nh3guard/internal/formats/textfile"
+	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/logic/rules"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/spelling"
+	"nh3guard/internal/plumbing/spelling"
 )
 
 const defaultVesselFile = "vessel.yaml"

@@ -19,8 +19,8 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/nodeplc"
 	"nh3guard/internal/testkit"
+	"nh3guard/internal/testkit/nodeplc"
 	"nh3guard/logic"
 )
 

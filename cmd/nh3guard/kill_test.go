@@ -21,8 +21,8 @@ import (
 
 	"nh3guard/controller"
 	"nh3guard/controller/config"
-	"nh3guard/internal/client"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/terminal/client"
 	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 	"nh3guard/storage"

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/internal/app"
-	"nh3guard/internal/client"
+	"nh3guard/internal/terminal/client"
 	"nh3guard/storage"
 )
 

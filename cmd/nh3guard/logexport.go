@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/matrix"
+	"nh3guard/internal/commissioning/matrix"
 )
 
 func newMatrix() *cobra.Command {

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/probe"
+	"nh3guard/internal/commissioning/probe"
 )
 
 type probeFlags struct {

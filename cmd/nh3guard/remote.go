@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/internal/client"
+	"nh3guard/internal/terminal/client"
 )
 
 const (

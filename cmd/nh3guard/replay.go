@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/replay"
-	"nh3guard/internal/textfile"
-	"nh3guard/internal/textfile/table"
+	"nh3guard/internal/commissioning/replay"
+	"nh3guard/internal/formats/table"
+	"nh3guard/internal/formats/textfile"
 )
 
 var replayFormats = map[string]func(*replay.Log, io.Writer) error{

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"nh3guard/internal/buildinfo"
+	"nh3guard/internal/plumbing/buildinfo"
 )
 
 // Groups of commands in the help.

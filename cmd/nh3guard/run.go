@@ -13,7 +13,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/app"
-	"nh3guard/internal/logbuffer"
+	"nh3guard/internal/terminal/logbuffer"
 	"nh3guard/storage"
 )
 

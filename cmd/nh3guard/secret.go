@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
 )
 
 // Secrets never come from a flag, which other users could read in the list of processes.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/simulator"
 )
 

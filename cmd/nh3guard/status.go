@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/controller"
-	"nh3guard/internal/console"
+	"nh3guard/internal/terminal/console"
 )
 
 const statusWithin = 10 * time.Second

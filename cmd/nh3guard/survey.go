@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/survey"
-	"nh3guard/internal/survey/factory"
-	"nh3guard/internal/survey/report"
-	"nh3guard/internal/survey/terminal"
+	"nh3guard/internal/app/factory"
+	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/commissioning/survey/report"
+	"nh3guard/internal/commissioning/survey/terminal"
 )
 
 func newSurvey() *cobra.Command {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/internal/buildinfo"
+	"nh3guard/internal/plumbing/buildinfo"
 )
 
 func newVersion() *cobra.Command {

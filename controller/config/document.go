@@ -12,7 +12,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
 )
 
 // undecoded stands for each character of an unknown code page.

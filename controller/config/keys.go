@@ -3,7 +3,7 @@ package config
 import (
 	"slices"
 
-	"nh3guard/internal/spelling"
+	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/logic"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"nh3guard/internal/spelling"
+	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/logic"
 )
 

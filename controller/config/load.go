@@ -11,7 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
 	"nh3guard/logic"
 	"nh3guard/logic/rules"
 )

@@ -5,7 +5,7 @@ import (
 	"os"
 	"strings"
 
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
 )
 
 // Login is a user name and where to find its password. It never holds the

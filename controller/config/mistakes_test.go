@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"nh3guard/internal/spelling"
+	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 )

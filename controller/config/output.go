@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"nh3guard/internal/spelling"
+	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/logic"
 )
 

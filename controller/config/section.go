@@ -7,7 +7,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"nh3guard/internal/spelling"
+	"nh3guard/internal/plumbing/spelling"
 )
 
 // section is one mapping of the file. Its methods read a key, note what is wrong

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"nh3guard/internal/spelling"
+	"nh3guard/internal/plumbing/spelling"
 )
 
 // brokerPorts gives each scheme's usual port.

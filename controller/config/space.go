@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"nh3guard/internal/spelling"
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
+	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/logic"
 	"nh3guard/logic/rules"
 )

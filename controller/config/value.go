@@ -12,8 +12,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"nh3guard/internal/spelling"
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
+	"nh3guard/internal/plumbing/spelling"
 )
 
 func hasControl(text string) bool {

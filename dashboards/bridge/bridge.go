@@ -18,7 +18,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/dashboards/internal/pulse"
 	"nh3guard/dashboards/internal/refusals"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/logic"
 )
 

@@ -16,7 +16,7 @@ import (
 	"nh3guard/controller"
 	"nh3guard/controller/config"
 	"nh3guard/dashboards/internal/displaytest"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/testkit"
 )
 

@@ -14,8 +14,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"nh3guard/controller"
-	"nh3guard/internal/buildinfo"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/buildinfo"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/logic"
 )
 

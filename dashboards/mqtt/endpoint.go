@@ -9,7 +9,7 @@ import (
 	"net/url"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/cafile"
+	"nh3guard/internal/plumbing/cafile"
 )
 
 // Endpoint is a way to reach a broker: a [Remote] one, or the embedded one.

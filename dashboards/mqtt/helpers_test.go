@@ -16,7 +16,7 @@ import (
 
 	"nh3guard/controller"
 	"nh3guard/controller/config"
-	"nh3guard/internal/broker"
+	"nh3guard/internal/app/broker"
 	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 	"nh3guard/storage"

@@ -16,8 +16,8 @@ import (
 
 	"nh3guard/controller"
 	"nh3guard/controller/config"
-	"nh3guard/internal/broker"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/app/broker"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/testkit"
 )
 

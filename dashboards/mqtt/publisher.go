@@ -14,7 +14,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"nh3guard/controller"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/storage"
 )
 

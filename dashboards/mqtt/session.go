@@ -12,8 +12,8 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
-	"nh3guard/internal/contain"
-	"nh3guard/internal/sleep"
+	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/sleep"
 )
 
 var errDropped = errors.New("the connection was dropped")

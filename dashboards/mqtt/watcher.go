@@ -19,7 +19,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"nh3guard/controller"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 )
 
 // Limits on what a broker can make a [Watcher] hold.

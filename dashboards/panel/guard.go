@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/logic"
 )
 

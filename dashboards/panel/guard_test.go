@@ -16,8 +16,8 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/client"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/terminal/client"
 )
 
 func TestViewingNeedsALoginOffLoopback(t *testing.T) {

@@ -13,9 +13,9 @@ import (
 	"nh3guard/dashboards/internal/pulse"
 	"nh3guard/dashboards/metrics"
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/matrix"
+	"nh3guard/internal/commissioning/matrix"
+	"nh3guard/internal/commissioning/survey"
 	"nh3guard/internal/simulator"
-	"nh3guard/internal/survey"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )

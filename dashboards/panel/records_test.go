@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"nh3guard/internal/matrix"
+	"nh3guard/internal/commissioning/matrix"
 	"nh3guard/internal/testkit"
 	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"

@@ -11,7 +11,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/dashboards/mqtt"
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/broker"
+	"nh3guard/internal/app/broker"
 	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 )

@@ -16,7 +16,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 )
 
 // mode is what a server stands in front of.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/buildinfo"
+	"nh3guard/internal/plumbing/buildinfo"
 	"nh3guard/logic"
 )
 

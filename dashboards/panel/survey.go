@@ -9,8 +9,8 @@ import (
 	"strconv"
 
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/survey"
-	"nh3guard/internal/survey/report"
+	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/commissioning/survey/report"
 	"nh3guard/logic"
 )
 

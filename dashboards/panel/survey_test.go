@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"testing"
 
-	"nh3guard/internal/survey"
+	"nh3guard/internal/commissioning/survey"
 )
 
 func TestOpenAPIDescribesTheSurvey(t *testing.T) {

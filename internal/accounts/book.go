@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 )
 
 // diskPatience is how long a read may take before requests go by the accounts last

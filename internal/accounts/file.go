@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"nh3guard/internal/folder"
+	"nh3guard/internal/plumbing/folder"
 )
 
 const (

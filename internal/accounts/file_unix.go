@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"time"
 
-	"nh3guard/internal/folder"
+	"nh3guard/internal/plumbing/folder"
 )
 
 // lock takes a lock that the system lets go of if the process dies.

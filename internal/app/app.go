@@ -11,11 +11,11 @@ import (
 
 	"nh3guard/controller"
 	"nh3guard/controller/config"
-	"nh3guard/internal/broker"
-	"nh3guard/internal/contain"
-	"nh3guard/internal/field"
+	"nh3guard/internal/app/broker"
+	"nh3guard/internal/app/field"
+	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/simulator"
-	"nh3guard/internal/survey"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )

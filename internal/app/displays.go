@@ -11,7 +11,7 @@ import (
 	"nh3guard/dashboards/bridge"
 	"nh3guard/dashboards/mqtt"
 	"nh3guard/dashboards/panel"
-	"nh3guard/internal/broker"
+	"nh3guard/internal/app/broker"
 	"nh3guard/logic"
 )
 

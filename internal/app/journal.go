@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"nh3guard/internal/buildinfo"
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/buildinfo"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/logic"
 	"nh3guard/logic/rules"
 	"nh3guard/storage"

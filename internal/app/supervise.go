@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"nh3guard/internal/contain"
-	"nh3guard/internal/sleep"
+	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/coreos/go-systemd/v22/daemon"
 
 	"nh3guard/controller"
-	"nh3guard/internal/sleep"
+	"nh3guard/internal/plumbing/sleep"
 )
 
 const feedEvery = time.Second

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"nh3guard/internal/textfile"
+	"nh3guard/internal/formats/textfile"
 )
 
 // order is one command of the console. Its usage has a word in capitals for each argument.

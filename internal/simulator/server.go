@@ -11,7 +11,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 	"github.com/gopcua/opcua/uasc"
 
-	"nh3guard/internal/contain"
+	"nh3guard/internal/plumbing/contain"
 )
 
 // server is one link's OPC UA server. The library keeps the channels, the sessions and the

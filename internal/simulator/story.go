@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"nh3guard/internal/sleep"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 )
 

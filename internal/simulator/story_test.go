@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/opclink"
+	"nh3guard/internal/link/opcua"
 	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 	"nh3guard/sensors"
@@ -18,7 +18,7 @@ import (
 func read(p *Plant, detector int) logic.Reading {
 	value, status := p.signals[detector].read(time.Now())
 	scale := sensors.NewDetector(p.vessel.Detectors[detector], p.vessel.Plant.Detectors[detector].RangePPM)
-	return scale.Read(opclink.Value{Status: opclink.Status(status), Data: value})
+	return scale.Read(opcua.Value{Status: opcua.Status(status), Data: value})
 }
 
 // course is how a leak went in one space, in time from the start.

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"nh3guard/internal/sleep"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 )
 

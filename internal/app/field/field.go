@@ -1,0 +1,76 @@
+// Package field joins the sensors and actuators of every link to the event loop.
+// Each link has its own goroutines, so a slow one delays only its own points.
+package field
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"nh3guard/actuators"
+	"nh3guard/controller/config"
+	"nh3guard/internal/link/opcua"
+	"nh3guard/internal/plumbing/contain"
+	"nh3guard/logic"
+)
+
+// panicsQueued bounds the stack traces that wait for the log. More are dropped; the crew is still told.
+const panicsQueued = 4
+
+// Field is all of a vessel's links.
+type Field struct {
+	vessel *config.Vessel
+	log    *slog.Logger
+	links  []*link
+	steps  atomic.Uint64 // calls of Alive
+	panics chan *contain.Panic
+}
+
+// New prepares the links. It touches neither disk nor network: a link that cannot
+// be set up is reported as lost, and the others still protect the ship.
+func New(v *config.Vessel, dataDir string, log *slog.Logger) (*Field, error) {
+	if len(v.Links) == 0 {
+		return nil, errors.New("the vessel has no link to a PLC")
+	}
+	f := &Field{vessel: v, log: log, panics: make(chan *contain.Panic, panicsQueued)}
+	identity := opcua.NewIdentity(dataDir, v.ID)
+	for i, settings := range v.Links {
+		f.links = append(f.links, &link{field: f, index: i, opc: opcua.New(settings, identity), bank: actuators.NewBank(v, i)})
+	}
+	return f, nil
+}
+
+// Run keeps every link connected until ctx ends, and writes nothing as it stops.
+//
+// Several goroutines call report. It must return once the logic has stepped on the report
+// and [Field.Demand] has the result, or ctx has ended, and must not keep the report.
+func (f *Field) Run(ctx context.Context, report func(*logic.Report)) error {
+	group, ctx := errgroup.WithContext(ctx)
+	for _, l := range f.links {
+		group.Go(func() error {
+			return contain.Call(func() error { l.run(ctx, report); return nil })
+		})
+	}
+	// Logging happens here, where no link waits for it.
+	for {
+		select {
+		case p := <-f.panics:
+			f.log.Error("an OPC UA link panicked, and will reconnect", "panic", p.Value, "stack", p.Stack)
+		case <-ctx.Done():
+			return group.Wait()
+		}
+	}
+}
+
+// Demand takes the demands, parallel to the plant's outputs. It neither waits nor keeps the slice.
+func (f *Field) Demand(demands []logic.Demand) {
+	for _, l := range f.links {
+		l.bank.Demand(demands)
+	}
+}
+
+// Alive says that the event loop has stepped. A watchdog toggles only if it has since the last toggle.
+func (f *Field) Alive() { f.steps.Add(1) }

@@ -1,0 +1,142 @@
+package report
+
+import (
+	"bytes"
+	"compress/zlib"
+	"encoding/json"
+	"html"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"unicode/utf16"
+
+	"nh3guard/internal/commissioning/survey"
+)
+
+func fixture(t *testing.T) *survey.Report {
+	t.Helper()
+	var saved struct{ Report *survey.Report }
+	data, err := os.ReadFile("../testdata/saved-1.json")
+	if err == nil {
+		err = json.Unmarshal(data, &saved)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return saved.Report
+}
+
+func render(t *testing.T, write func(io.Writer, *survey.Report) error, r *survey.Report) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	if err := write(&out, r); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+var (
+	pdfStream = regexp.MustCompile(`(?s)>>\nstream\n(.*?)\nendstream`)
+	pdfText   = regexp.MustCompile(`(?s)Td \(((?:\\.|[^\\)])*)\) Tj`)
+	unescape  = strings.NewReplacer(`\\`, `\`, `\(`, `(`, `\)`, `)`, `\r`, "\r")
+)
+
+// pages returns the text that is set on each page of a PDF, with a space after each line.
+func pages(t *testing.T, r *survey.Report) (pages []string) {
+	t.Helper()
+	for _, stream := range pdfStream.FindAllSubmatch(render(t, writePDF, r), -1) {
+		inflated, err := zlib.NewReader(bytes.NewReader(stream[1]))
+		if err != nil {
+			continue
+		}
+		content, _ := io.ReadAll(inflated)
+		var units []uint16
+		for _, line := range pdfText.FindAllSubmatch(content, -1) {
+			text := unescape.Replace(string(line[1])) + "\x00 "
+			for i := 0; i+1 < len(text); i += 2 {
+				units = append(units, uint16(text[i])<<8|uint16(text[i+1]))
+			}
+		}
+		if units != nil {
+			pages = append(pages, string(utf16.Decode(units)))
+		}
+	}
+	return pages
+}
+
+func holds(t *testing.T, where, text string, wanted ...string) {
+	t.Helper()
+	for _, want := range wanted {
+		if !strings.Contains(text, want) {
+			t.Errorf("%s lacks %q", where, want)
+		}
+	}
+}
+
+func TestBothDocumentsHoldTheWholeRecord(t *testing.T) {
+	r := fixture(t)
+	pdf := pages(t, r)
+	holds(t, "the first page", pdf[0], headlines[r.Verdict], r.Vessel.Name, r.Software, r.Vessel.FileHash, r.Log.Hash)
+	for where, text := range map[string]string{"the PDF": strings.Join(pdf, ""), "the HTML": html.UnescapeString(string(render(t, writeHTML, r)))} {
+		holds(t, where, text, r.Vessel.FileHash, r.Log.Hash, r.Checks[0].Text, r.Matrix.Rows[0].Cause, r.OpenItems[0].Title,
+			"ABS 5-12-8/5.17.2", "Test gas; surveyor", "acted at 312.0 ppm", "; events ", "Rightly at rest",
+			"31.5 air changes", "FAIL. Judged by a person", "Attending surveyor", "Signature")
+		if strings.Contains(text, "SIMULATED") {
+			t.Errorf("%s of a survey on board says that it is simulated", where)
+		}
+	}
+}
+
+func TestASimulatedRunSaysSoOnEveryPage(t *testing.T) {
+	r := fixture(t)
+	r.Simulated = true
+	pdf := pages(t, r)
+	if count := bytes.Count(render(t, writePDF, r), []byte("/Type /Page\n")); len(pdf) != count || count < 4 {
+		t.Fatalf("read %d pages of %d", len(pdf), count)
+	}
+	for _, page := range pdf {
+		holds(t, "a page", page, "SIMULATED PLANT")
+	}
+	holds(t, "the HTML", string(render(t, writeHTML, r)), `<header class="banner">SIMULATED PLANT`, `@top-center { content: "SIMULATED`)
+}
+
+func TestNamesComeOutRight(t *testing.T) {
+	r := fixture(t)
+	r.Vessel.Name = "Bl\u0061\u030Aværet «Полярный»"
+	r.Steps[0].Place = "冷 🐟 <script>"
+	holds(t, "the PDF", strings.Join(pages(t, r), ""), "Blåværet «Полярный»", "[U+51B7] [U+1F41F] <script>", "font lacks")
+
+	page := string(render(t, writeHTML, r))
+	holds(t, "the HTML", page, "Полярный", "冷 🐟 &lt;script&gt;")
+	if outside := regexp.MustCompile(`<script|src=|href=|url\(|@import`).FindString(page); outside != "" {
+		t.Errorf("the HTML holds %q", outside)
+	}
+}
+
+func TestNothingIsLostFromARowTallerThanAPage(t *testing.T) {
+	r := fixture(t)
+	r.Steps[0].Remarks = []string{strings.Repeat("ж", 30_000)}
+	if got := strings.Count(strings.Join(pages(t, r), ""), "ж"); got != 30_000 {
+		t.Errorf("%d of 30000 letters are printed", got)
+	}
+}
+
+func TestAFailedWriteLeavesTheEarlierFile(t *testing.T) {
+	dir := t.TempDir()
+	if err := Save(dir, fixture(t)); err != nil {
+		t.Fatal(err)
+	}
+	if err := SaveFile(dir, "report.json", func(io.Writer) error { return io.ErrUnexpectedEOF }); err == nil {
+		t.Error("the failure was not reported")
+	}
+	kept, _ := os.ReadFile(filepath.Join(dir, "report.json"))
+	if files, _ := os.ReadDir(dir); len(files) != 3 || !json.Valid(kept) {
+		t.Errorf("the folder holds %v", files)
+	}
+	if err := Prepare(filepath.Join(dir, "report.json")); err == nil {
+		t.Error("a file was taken for a folder")
+	}
+}

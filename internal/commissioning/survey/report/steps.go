@@ -1,0 +1,129 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"nh3guard/internal/commissioning/survey"
+)
+
+var methodWords = map[survey.Method]string{
+	survey.Simulated: "Simulated at the PLC",
+	survey.Injected:  "Injected into the controller",
+	survey.TestGas:   "Test gas",
+	survey.ByHand:    "By hand, at the equipment",
+	survey.Judged:    "Judged by a person",
+}
+
+func steps(r *survey.Report) section {
+	s := section{Title: "Steps", NewPage: true, Notes: []string{
+		"Command and feedback times count from the stimulus; with test gas or by hand, from when the controller showed it. " +
+			"They leave out a detector's own response. Event numbers are those of the controller's log.",
+		"Outputs are seen at the PLC. An output without a feedback time may have been commanded and still not have moved.",
+	}}
+	for i := range r.Steps {
+		s.Tables = append(s.Tables, stepTable(&r.Steps[i]))
+	}
+	return s
+}
+
+func stepTable(step *survey.Step) table {
+	t := table{ID: fmt.Sprint("step-", step.Number), Widths: []float64{14, 28, 11, 19, 10, 10, 8}}
+	t.add(caption, cell{Text: fmt.Sprintf("%d  %s: %s", step.Number, step.Place, step.Title), Span: len(t.Widths) - 1}, verdict(step.Result))
+	t.fact(body, "Clause", step.Clause)
+	if step.Stimulus != "" {
+		t.fact(body, "Stimulus", circumstances(step.Summary))
+	}
+	t.fact(body, "Expected", step.Expected)
+	for _, problem := range step.Problems {
+		t.add(body, cell{Text: "Observed", Label: true}, cell{Text: problem, Span: len(t.Widths) - 1, Result: survey.Fail})
+	}
+	if len(step.Problems) == 0 {
+		t.fact(body, "Observed", cmp.Or(step.Observed, "Nothing yet."))
+	}
+	for _, remark := range step.Remarks {
+		t.fact(body, "Remark", remark)
+	}
+	for _, other := range step.Others {
+		t.fact(body, "Other attempt", fmt.Sprintf("%s. %s %s", resultWords[other.Result], circumstances(other), other.Observed))
+	}
+	if len(step.Trials) > 0 {
+		t.add(heading, slices.Concat(texts("Point", "What", "Expected", "Observed"), numbers("Command", "Feedback", "Event"))...)
+	}
+	for _, trial := range step.Trials {
+		addTrial(&t, trial)
+	}
+	return t
+}
+
+func circumstances(attempt survey.Summary) string {
+	text := fmt.Sprintf("%s; %s, %s", methodWords[attempt.Stimulus], attempt.Actor, moment(attempt.Time))
+	switch {
+	case attempt.LastEvent == 0:
+		return text + "."
+	case attempt.FirstEvent == attempt.LastEvent:
+		return fmt.Sprintf("%s; event %d.", text, attempt.LastEvent)
+	}
+	return fmt.Sprintf("%s; events %d to %d.", text, attempt.FirstEvent, attempt.LastEvent)
+}
+
+func addTrial(t *table, trial survey.Trial) {
+	title := trial.Stimulus
+	if trial.Reading != "" {
+		title += " (displayed: " + trial.Reading + ")"
+	}
+	t.add(group, cell{Text: title, Span: len(t.Widths)})
+	for _, alarm := range trial.Alarms {
+		observed := cell{Text: choose(alarm.Raised, "raised", "not raised") + atReading(alarm.PPM)}
+		if alarm.Raised != alarm.Expected {
+			observed.Result = survey.Fail
+		}
+		what := texts(alarm.Of, "Alarm: "+alarm.Kind, choose(alarm.Expected, "raised", "none"))
+		t.add(body, slices.Concat(what, []cell{observed}, numbers("", "", event(alarm.Event)))...)
+	}
+	var already []string
+	for _, out := range trial.Outputs {
+		if out.Already && out.Problem == "" {
+			already = append(already, out.Tag)
+			continue
+		}
+		observed := cell{Text: "acted" + atReading(out.PPM)}
+		if out.Problem != "" {
+			observed = cell{Text: out.Problem, Result: survey.Fail}
+		}
+		what := texts(out.Tag, out.Name, choose(out.Expected, "acts", "rests"))
+		t.add(body, slices.Concat(what, []cell{observed}, numbers(seconds(out.CommandMS), seconds(out.FeedbackMS), event(out.Event)))...)
+	}
+	if len(already) > 0 {
+		t.fact(quiet, "Already acting", strings.Join(already, ", "))
+	}
+	if len(trial.Resting) > 0 {
+		t.fact(quiet, "Rightly at rest", strings.Join(trial.Resting, ", "))
+	}
+}
+
+func choose(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}
+
+func atReading(ppm *float64) string {
+	if ppm == nil {
+		return ""
+	}
+	return " at " + strconv.FormatFloat(*ppm, 'f', 1, 64) + " ppm"
+}
+
+func seconds(ms *int64) string {
+	if ms == nil {
+		return "–"
+	}
+	return fmt.Sprintf("%.2f s", float64(*ms)/1000)
+}
+
+func event(seq uint64) string { return choose(seq == 0, "–", strconv.FormatUint(seq, 10)) }
