@@ -17,7 +17,6 @@ const (
 	eventAccountAdded     logic.EventKind = "account_added"
 	eventAccountRemoved   logic.EventKind = "account_removed"
 	eventAccountsUnusable logic.EventKind = "accounts_unusable"
-	eventSimulation       logic.EventKind = "simulation_changed"
 )
 
 // audit logs what callers do that never reaches the event loop.

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/logic"
 )
 
@@ -22,16 +23,7 @@ const (
 	maxSeconds          = 1e9 // the logic has the real limits; this one keeps a duration from overflowing
 )
 
-type commandRequest struct {
-	Kind       logic.CommandKind `json:"kind"`
-	Space      string            `json:"space"`
-	Tag        string            `json:"tag"`
-	Alarms     []logic.AlarmRef  `json:"alarms"`
-	Effect     logic.Effect      `json:"effect"`
-	Reason     string            `json:"reason"`
-	ForSeconds float64           `json:"for_s"`
-	PPM        float64           `json:"ppm"`
-}
+type commandRequest api.Command
 
 // command checks the role itself, once it knows the kind. What it refuses it logs;
 // what it passes on, the controller logs.
@@ -43,36 +35,25 @@ func (p *plant) command(w http.ResponseWriter, r *http.Request) {
 		// A command stands even if the page that gave it closes.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(r.Context()), commandPatience)
 		defer cancel()
-		outcome, err := p.controller.Command(ctx, request.command(caller))
+		outcome, err := p.carryOut(ctx, caller, &request)
 		if err == nil {
-			writeOutcome(w, outcome)
+			api.WriteOutcome(w, outcome)
 			return
 		}
 		status, why = http.StatusServiceUnavailable, "The controller did not answer, so it may or may not have acted. Check the plant, and use the push buttons."
 	}
 	p.audit.refusal(caller, logic.Event{
 		Kind:  logic.CommandRefused,
-		Space: clip(request.Space, 64),
-		Tag:   clip(request.Tag, 64),
-		Text:  fmt.Sprintf("Command %q failed. %s", clip(string(request.Kind), 32), why),
+		Space: api.Clip(request.Space, 64),
+		Tag:   api.Clip(request.Tag, 64),
+		Text:  fmt.Sprintf("Command %q failed. %s", api.Clip(string(request.Kind), 32), why),
 	})
-	writeError(w, status, why)
-}
-
-func writeOutcome(w http.ResponseWriter, outcome logic.Outcome) {
-	status := http.StatusOK
-	if !outcome.Granted {
-		status = http.StatusConflict
-	}
-	if outcome.Refusals == nil {
-		outcome.Refusals = []string{}
-	}
-	writeJSON(w, status, outcome)
+	api.WriteError(w, status, why)
 }
 
 // vet reads a command, and returns the status and reason with which to refuse it, or zero.
 func (p *plant) vet(r *http.Request, caller caller, request *commandRequest) (status int, why string) {
-	bodyStatus, bodyWhy := decodeBody(r, request)
+	bodyStatus, bodyWhy := api.DecodeBody(r, request)
 	least, known := accounts.LeastRole(request.Kind)
 	if status, why := p.roleObjection(caller, max(least, accounts.Bridge)); status != 0 {
 		return status, why
@@ -113,7 +94,7 @@ func (c *commandRequest) fault() string {
 func (c *commandRequest) command(caller caller) logic.Command {
 	command := logic.Command{
 		Kind: c.Kind, Actor: caller.Actor, Space: c.Space, Tag: c.Tag, Alarms: c.Alarms, Effect: c.Effect,
-		Reason: oneLine(c.Reason), For: time.Duration(c.ForSeconds * float64(time.Second)), PPM: c.PPM,
+		Reason: api.OneLine(c.Reason), For: time.Duration(c.ForSeconds * float64(time.Second)), PPM: c.PPM,
 	}
 	if caller.Role == accounts.Bridge {
 		command.For = min(cmp.Or(command.For, maxBridgeSilence), maxBridgeSilence)

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"nh3guard/controller"
+	"nh3guard/internal/accounts/api"
 )
 
 // feed encodes a source's snapshots: each at most once, and only if somebody wants it.
@@ -24,7 +25,7 @@ func (f *feed) latest() (*message, <-chan struct{}) {
 	defer f.mu.Unlock()
 	snapshot, newer := f.source.Latest()
 	if snapshot != f.snapshot {
-		f.snapshot, f.message = snapshot, dataMessage(encode(snapshot))
+		f.snapshot, f.message = snapshot, dataMessage(api.Encode(snapshot))
 	}
 	return f.message, newer
 }

@@ -18,6 +18,7 @@ import (
 	"nh3guard/controller"
 	"nh3guard/dashboards/internal/displaytest"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/testkit"
 	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
@@ -156,7 +157,7 @@ func (b *browser) logIn(name string) *browser {
 	return b
 }
 
-func loginBody(name, password string) string { return string(encode(loginRequest{name, password})) }
+func loginBody(name, password string) string { return string(api.Encode(loginRequest{name, password})) }
 
 func decoded[T any](t *testing.T, text string) (value T) {
 	t.Helper()

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/plumbing/contain"
 	"nh3guard/logic"
 )
@@ -45,7 +46,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		s.log.Error("a panel request failed", "route", r.Pattern, "error", failure, "stack", failure.Stack)
 		if !reply.begun {
-			writeError(w, http.StatusInternalServerError, "The panel failed on this request. Protection goes on; tell the chief engineer.")
+			api.WriteError(w, http.StatusInternalServerError, "The panel failed on this request. Protection goes on; tell the chief engineer.")
 			return
 		}
 	}
@@ -77,7 +78,7 @@ func (s *Server) guard(route route) http.HandlerFunc {
 			if changesSomething(r) {
 				s.audit.refusal(caller, logic.Event{Kind: logic.CommandRefused, Text: route.Pattern + " refused. " + why})
 			}
-			writeError(w, status, why)
+			api.WriteError(w, status, why)
 			return
 		}
 		limit := int64(maxBodyBytes)
@@ -98,7 +99,7 @@ func changesSomething(r *http.Request) bool {
 func (s *Server) objection(r *http.Request, caller caller, least accounts.Role) (status int, why string) {
 	if !s.answersTo(r.Host) {
 		return http.StatusMisdirectedRequest, fmt.Sprintf("This panel does not answer to the name %q. "+
-			"Use its address, or list the name under panel.hosts (at a repeater, --host).", clip(r.Host, 80))
+			"Use its address, or list the name under panel.hosts (at a repeater, --host).", api.Clip(r.Host, 80))
 	}
 	if s.origins.Check(r) != nil {
 		return http.StatusForbidden, "The request came from another site's page. Use the panel's own."

@@ -16,6 +16,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/terminal/client"
 )
@@ -93,7 +94,7 @@ func TestAnAddedRouteIsGuardedAndItsPanicIsContained(t *testing.T) {
 	s := newShip(t, func(o *Options) {
 		o.OnPanic = func(err error) { panics <- err }
 		o.extra = []route{
-			{"POST /extra", accounts.Surveyor, func(w http.ResponseWriter, r *http.Request) { writeJSON(w, 200, callerOf(r).Actor) }},
+			{"POST /extra", accounts.Surveyor, func(w http.ResponseWriter, r *http.Request) { api.WriteJSON(w, 200, callerOf(r).Actor) }},
 			{"GET /early", accounts.Viewer, func(http.ResponseWriter, *http.Request) { panic("early") }},
 			{"GET /late", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) {
 				newMessageWriter(w, r).send(newMessage([]byte("half")))

@@ -15,9 +15,12 @@ import (
 	"nh3guard/controller"
 	"nh3guard/dashboards/internal/displaytest"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/commissioning/matrix"
 	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/commissioning/survey/surveyapi"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/simulator/simulatorapi"
 	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 	"nh3guard/storage"
@@ -60,9 +63,9 @@ func readDocument(t *testing.T) (doc document) {
 func lastPart(ref string) string { return ref[strings.LastIndex(ref, "/")+1:] }
 
 func TestOpenAPIListsEachRouteWithItsRole(t *testing.T) {
-	options := Options{Vessel: example.Vessel(t, "trawler"), Controller: displaytest.NewController(controller.Snapshot{}), Survey: new(survey.Survey)}
+	options := Options{Vessel: example.Vessel(t, "trawler"), Controller: displaytest.NewController(controller.Snapshot{}), Survey: surveyapi.New(new(survey.Survey))}
 	demo := options
-	demo.Demo = new(simulator.Plant)
+	demo.Demo = simulatorapi.New(new(simulator.Plant))
 	pages := []string{"GET /{$}", "GET /bridge", "GET /login", "GET /space/{id}", "GET /static/", "GET /survey"}
 
 	for _, server := range []*Server{New(options), New(demo), NewRepeater(RepeaterOptions{})} {
@@ -125,10 +128,10 @@ func TestEachDocumentedParameterIsRead(t *testing.T) {
 func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 	doc := readDocument(t)
 	for name, value := range map[string]any{
-		"Error": errorBody{}, "Session": session{}, "Login": loginRequest{}, "Enrolment": enrolment{},
+		"Error": api.ErrorBody{}, "Session": session{}, "Login": loginRequest{}, "Enrolment": enrolment{},
 		"Command": commandRequest{}, "Outcome": logic.Outcome{}, "State": controller.Snapshot{},
 		"EventPage": eventPage{}, "Verification": storage.Verdict{}, "Trend": trend{}, "Matrix": matrix.Matrix{},
-		"Simulation": simulationStatus{}, "SimulationChange": simulationChange{}, "Fleet": fleet{},
+		"Simulation": simulatorapi.Status{}, "SimulationChange": simulatorapi.Change{}, "Fleet": fleet{},
 	} {
 		for _, fault := range doc.compare(name, schema{Ref: name}, reflect.TypeOf(value)) {
 			t.Error(fault)

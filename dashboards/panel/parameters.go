@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"nh3guard/internal/accounts/api"
 )
 
 // parameters reads a query string, and keeps the first thing wrong with it.
@@ -28,7 +30,7 @@ func parametersOf(r *http.Request) *parameters {
 
 func (p *parameters) fail(format string, args ...any) {
 	if p.fault == "" {
-		p.fault = clip(fmt.Sprintf(format, args...), 300)
+		p.fault = api.Clip(fmt.Sprintf(format, args...), 300)
 	}
 }
 
@@ -39,7 +41,7 @@ func (p *parameters) usable(w http.ResponseWriter) bool {
 		p.fail("There is no parameter %q here. See /api/v1/openapi.yaml.", name)
 	}
 	if p.fault != "" {
-		writeError(w, http.StatusBadRequest, p.fault)
+		api.WriteError(w, http.StatusBadRequest, p.fault)
 	}
 	return p.fault == ""
 }

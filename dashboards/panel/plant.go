@@ -13,9 +13,8 @@ import (
 	"nh3guard/dashboards/internal/pulse"
 	"nh3guard/dashboards/metrics"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/commissioning/matrix"
-	"nh3guard/internal/commissioning/survey"
-	"nh3guard/internal/simulator"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -39,10 +38,11 @@ type Options struct {
 	// OnPanic is told of each panic in a handler, so that it can be alarmed. The server goes on.
 	OnPanic func(error)
 	// Demo, when set, makes this a demonstration: visitors on loopback have every
-	// right with no account, and there are routes that break this simulated plant.
-	Demo *simulator.Plant
-	// Survey, when set, is served with its page.
-	Survey *survey.Survey
+	// right with no account, and its routes break the simulated plant.
+	Demo api.Service
+	// Survey, when set, and the other services are served behind the panel's access checks.
+	Survey   api.Service
+	Services []api.Service
 
 	extra []route // for tests of the checks that every route gets
 }
@@ -53,6 +53,7 @@ type plant struct {
 	controller Controller
 	pulse      *pulse.Pulse
 	feed       *feed
+	commanders []api.Commander
 }
 
 // New returns a controller's panel.
@@ -79,11 +80,10 @@ func New(options Options) *Server {
 		route{"POST /api/v1/commands", accounts.Anyone, p.command},
 	)
 	s.add(newRecords(options.Store, options.Vessel).routes()...)
-	if options.Demo != nil {
-		s.add(simulation{options.Demo, s.audit}.routes()...)
-	}
-	if options.Survey != nil {
-		s.add(surveying{options.Survey, s.audit}.routes()...)
+	for _, service := range append([]api.Service{options.Demo, options.Survey}, options.Services...) {
+		if service != nil {
+			p.host(service)
+		}
 	}
 	s.add(options.extra...)
 	return s
@@ -92,7 +92,7 @@ func New(options Options) *Server {
 func (p *plant) whileRunning(handler http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if p.pulse.Stalled() {
-			writeError(w, http.StatusServiceUnavailable, "The controller's event loop has stalled, so the plant's state is unknown. Restart the controller.")
+			api.WriteError(w, http.StatusServiceUnavailable, "The controller's event loop has stalled, so the plant's state is unknown. Restart the controller.")
 			return
 		}
 		handler(w, r)
@@ -106,11 +106,11 @@ func healthy(w http.ResponseWriter, _ *http.Request) {
 
 func (p *plant) state(w http.ResponseWriter, _ *http.Request) {
 	latest, _ := p.feed.latest()
-	writeEncoded(w, http.StatusOK, latest.json())
+	api.WriteEncoded(w, http.StatusOK, latest.json())
 }
 
 // serveMatrix builds the matrix when it is first wanted, so that starting does not wait for it.
 func serveMatrix(plant *logic.Plant) http.HandlerFunc {
-	built := sync.OnceValue(func() []byte { return encode(matrix.Build(plant)) })
-	return func(w http.ResponseWriter, _ *http.Request) { writeEncoded(w, http.StatusOK, built()) }
+	built := sync.OnceValue(func() []byte { return api.Encode(matrix.Build(plant)) })
+	return func(w http.ResponseWriter, _ *http.Request) { api.WriteEncoded(w, http.StatusOK, built()) }
 }

@@ -12,6 +12,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -75,7 +76,7 @@ func (s *records) query(w http.ResponseWriter, r *http.Request, read func() (any
 		writeStorageError(w, err)
 		return
 	}
-	writeJSON(w, http.StatusOK, reply)
+	api.WriteJSON(w, http.StatusOK, reply)
 }
 
 func (s *records) long(handler http.HandlerFunc) http.HandlerFunc {
@@ -86,13 +87,13 @@ func (s *records) long(handler http.HandlerFunc) http.HandlerFunc {
 			handler(w, r)
 		default:
 			w.Header().Set("Retry-After", "10")
-			writeError(w, http.StatusTooManyRequests, "Other exports, checks or backups of the log are under way. Try again when they have ended.")
+			api.WriteError(w, http.StatusTooManyRequests, "Other exports, checks or backups of the log are under way. Try again when they have ended.")
 		}
 	}
 }
 
 func writeStorageError(w http.ResponseWriter, err error) {
-	writeError(w, http.StatusServiceUnavailable, fmt.Sprintf("The records cannot be read: %v. Protection goes on; check the controller's disk.", err))
+	api.WriteError(w, http.StatusServiceUnavailable, fmt.Sprintf("The records cannot be read: %v. Protection goes on; check the controller's disk.", err))
 }
 
 func filters(p *parameters) storage.Query {
@@ -176,7 +177,7 @@ func (s *records) verify(w http.ResponseWriter, r *http.Request) {
 		writeStorageError(w, err)
 		return
 	}
-	writeJSON(w, http.StatusOK, verdict)
+	api.WriteJSON(w, http.StatusOK, verdict)
 }
 
 func (s *records) export(w http.ResponseWriter, r *http.Request) {

@@ -13,6 +13,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/dashboards/mqtt"
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/logic"
 )
 
@@ -70,7 +71,7 @@ func NewRepeater(options RepeaterOptions) *Server {
 
 func (p *repeater) health(w http.ResponseWriter, r *http.Request) {
 	if p.watcher.Fault() != nil {
-		writeError(w, http.StatusServiceUnavailable, "The repeater is not connected to its broker. Its log says why.")
+		api.WriteError(w, http.StatusServiceUnavailable, "The repeater is not connected to its broker. Its log says why.")
 		return
 	}
 	healthy(w, r)
@@ -90,13 +91,13 @@ func (p *repeater) vessels(w http.ResponseWriter, _ *http.Request) {
 		}
 		reply.Vessels = append(reply.Vessels, summary)
 	}
-	writeJSON(w, http.StatusOK, reply)
+	api.WriteJSON(w, http.StatusOK, reply)
 }
 
 func (p *repeater) vesselStream(w http.ResponseWriter, r *http.Request) {
 	id := r.PathValue("vessel")
 	if _, known := p.watcher.Vessel(id); !known {
-		writeError(w, http.StatusNotFound, fmt.Sprintf("No vessel %q has been heard on the broker. Check its id, and that its controller publishes there.", clip(id, 64)))
+		api.WriteError(w, http.StatusNotFound, fmt.Sprintf("No vessel %q has been heard on the broker. Check its id, and that its controller publishes there.", api.Clip(id, 64)))
 		return
 	}
 	p.stream(w, r, p.feedOf(id))

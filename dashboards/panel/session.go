@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/plumbing/buildinfo"
 	"nh3guard/logic"
 )
@@ -56,7 +57,7 @@ func (s *Server) writeSession(w http.ResponseWriter, caller caller) {
 	if caller.Actor != demoActor && (s.mode != modeRepeater || !reply.MayView) {
 		reply.Notice = s.notice()
 	}
-	writeJSON(w, http.StatusOK, reply)
+	api.WriteJSON(w, http.StatusOK, reply)
 }
 
 // notice says why nobody can log in, if nobody can.
@@ -86,13 +87,13 @@ func (s *Server) getSession(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) logIn(w http.ResponseWriter, r *http.Request) {
 	var request loginRequest
-	if !readJSON(w, r, &request) {
+	if !api.ReadJSON(w, r, &request) {
 		return
 	}
 	caller := callerOf(r)
 	s.accounts.Refresh()
 	if notice := s.notice(); notice != "" {
-		writeError(w, http.StatusUnauthorized, notice)
+		api.WriteError(w, http.StatusUnauthorized, notice)
 		return
 	}
 	list, _ := s.accounts.Current()
@@ -122,12 +123,12 @@ func (s *Server) refuseLogin(w http.ResponseWriter, caller caller, list accounts
 	}
 	s.audit.refusal(caller, logic.Event{Kind: eventLoginRefused, Text: text + why.Error() + "."})
 	if errors.Is(why, errWrongPassword) {
-		writeError(w, http.StatusUnauthorized, "The name or the password is wrong.")
+		api.WriteError(w, http.StatusUnauthorized, "The name or the password is wrong.")
 		return
 	}
 	seconds := strconv.Itoa(int(attemptInterval.Seconds()))
 	w.Header().Set("Retry-After", seconds)
-	writeError(w, http.StatusTooManyRequests, "There have been too many attempts to log in. Wait "+seconds+" seconds. Enrolled stations still work.")
+	api.WriteError(w, http.StatusTooManyRequests, "There have been too many attempts to log in. Wait "+seconds+" seconds. Enrolled stations still work.")
 }
 
 func (s *Server) logOut(w http.ResponseWriter, r *http.Request) {
@@ -143,7 +144,7 @@ func (s *Server) logOut(w http.ResponseWriter, r *http.Request) {
 // enrol has no rate limit: a token cannot be guessed, and a station must never be locked out.
 func (s *Server) enrol(w http.ResponseWriter, r *http.Request) {
 	var request enrolment
-	if !readJSON(w, r, &request) {
+	if !api.ReadJSON(w, r, &request) {
 		return
 	}
 	s.accounts.Refresh()
@@ -156,7 +157,7 @@ func (s *Server) enrol(w http.ResponseWriter, r *http.Request) {
 		if why == "" {
 			why = "That is not a station's token. Check it, or make one with 'nh3guard user add NAME --station'."
 		}
-		writeError(w, http.StatusUnauthorized, why)
+		api.WriteError(w, http.StatusUnauthorized, why)
 		return
 	}
 	s.setCookie(w, r, stationCookie, offered.token, stationCookieLife)

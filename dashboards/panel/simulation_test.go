@@ -5,6 +5,7 @@ import (
 
 	"nh3guard/internal/accounts"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/simulator/simulatorapi"
 	"nh3guard/internal/testkit/example"
 )
 
@@ -15,7 +16,7 @@ func TestTheDemo(t *testing.T) {
 		plant, err := simulator.Start(o.Vessel, simulator.Options{})
 		must(t, err)
 		t.Cleanup(func() { plant.Close() })
-		o.Demo = plant
+		o.Demo = simulatorapi.New(plant)
 	})
 	visitor := s.local()
 	visitor.expect(200, whoAmI, "", `"mode":"demo"`, `"role":"surveyor"`, `"notice":""`)

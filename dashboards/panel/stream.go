@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 )
 
 const (
@@ -32,7 +33,7 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request, feed *feed) {
 			defer func() { <-s.anonymousStreams }()
 		default:
 			w.Header().Set("Retry-After", "5")
-			writeError(w, http.StatusTooManyRequests, "Too many displays are open. Close one, log in, or enrol this one as a station.")
+			api.WriteError(w, http.StatusTooManyRequests, "Too many displays are open. Close one, log in, or enrol this one as a station.")
 			return
 		}
 	}

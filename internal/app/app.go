@@ -11,6 +11,7 @@ import (
 
 	"nh3guard/controller"
 	"nh3guard/controller/config"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/app/broker"
 	"nh3guard/internal/app/field"
 	"nh3guard/internal/commissioning/survey"
@@ -42,9 +43,10 @@ type App struct {
 	URL        string // the panel's
 	BrokerURL  string
 
-	options Options
-	log     *slog.Logger
-	broker  *broker.Broker // nil when the ship has its own
+	options  Options
+	log      *slog.Logger
+	broker   *broker.Broker // nil when the ship has its own
+	services []api.Service  // the parts that have routes, gathered before the panel starts
 	// Stopped in this order, so that the last events still go out.
 	displays, protection, outlets *crew
 

@@ -11,7 +11,10 @@ import (
 	"nh3guard/dashboards/bridge"
 	"nh3guard/dashboards/mqtt"
 	"nh3guard/dashboards/panel"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/app/broker"
+	"nh3guard/internal/commissioning/survey/surveyapi"
+	"nh3guard/internal/simulator/simulatorapi"
 	"nh3guard/logic"
 )
 
@@ -48,9 +51,13 @@ func (a *App) startBridge() {
 }
 
 func (a *App) startPanel() {
+	var demo api.Service
+	if a.options.Simulator != nil {
+		demo = simulatorapi.New(a.options.Simulator)
+	}
 	server := panel.New(panel.Options{
 		Vessel: a.options.Vessel, Controller: a.Controller, Store: a.Store, DataDir: a.options.DataDir,
-		Log: a.log, Demo: a.options.Simulator, Survey: a.Survey,
+		Log: a.log, Demo: demo, Survey: surveyapi.New(a.Survey), Services: a.services,
 		OnPanic: func(err error) { a.alarmOnce("panel request", err) },
 	})
 	// The first try is made here, to learn the port. If it is busy, the supervisor alarms and tries again.

@@ -1,4 +1,4 @@
-package panel
+package api
 
 import (
 	"encoding/json"
@@ -11,24 +11,27 @@ import (
 	"unicode"
 )
 
-type errorBody struct {
+// ErrorBody is the answer to a request that failed.
+type ErrorBody struct {
 	Error string `json:"error"`
 }
 
-// writeJSON answers with a value.
-func writeJSON(w http.ResponseWriter, status int, value any) {
-	writeEncoded(w, status, encode(value))
+// WriteJSON answers with a value.
+func WriteJSON(w http.ResponseWriter, status int, value any) {
+	WriteEncoded(w, status, Encode(value))
 }
 
-func encode(value any) []byte {
+// Encode returns a value as JSON.
+func Encode(value any) []byte {
 	body, err := json.Marshal(value)
 	if err != nil {
-		panic(err) // a fault in the program, which ServeHTTP reports
+		panic(err) // a fault in the program, which the panel reports
 	}
 	return body
 }
 
-func writeEncoded(w http.ResponseWriter, status int, body []byte) {
+// WriteEncoded answers with JSON that is ready.
+func WriteEncoded(w http.ResponseWriter, status int, body []byte) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
 	// A failed write means that the caller has gone.
@@ -36,26 +39,26 @@ func writeEncoded(w http.ResponseWriter, status int, body []byte) {
 	_, _ = io.WriteString(w, "\n")
 }
 
-// writeError answers with a message, which a page may show to the crew as it is.
-func writeError(w http.ResponseWriter, status int, message string) {
+// WriteError answers with a message, which a page may show to the crew as it is.
+func WriteError(w http.ResponseWriter, status int, message string) {
 	if status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", `Bearer realm="nh3guard"`)
 	}
 	w.Header().Del("Content-Disposition")
-	writeJSON(w, status, errorBody{message})
+	WriteJSON(w, status, ErrorBody{message})
 }
 
-// readJSON reads a request's body. If it cannot, it answers with the reason and returns false.
-func readJSON(w http.ResponseWriter, r *http.Request, into any) bool {
-	status, why := decodeBody(r, into)
+// ReadJSON reads a request's body. If it cannot, it answers with the reason and returns false.
+func ReadJSON(w http.ResponseWriter, r *http.Request, into any) bool {
+	status, why := DecodeBody(r, into)
 	if status != 0 {
-		writeError(w, status, why)
+		WriteError(w, status, why)
 	}
 	return status == 0
 }
 
-// decodeBody returns the status and reason with which to refuse a body, or zero.
-func decodeBody(r *http.Request, into any) (status int, why string) {
+// DecodeBody returns the status and reason with which to refuse a body, or zero.
+func DecodeBody(r *http.Request, into any) (status int, why string) {
 	// Another site's page cannot send this type without asking first, and it is never told yes.
 	if kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); kind != "application/json" {
 		return http.StatusUnsupportedMediaType, "Send the body as Content-Type: application/json."
@@ -79,20 +82,20 @@ func decodeBody(r *http.Request, into any) (status int, why string) {
 	} else if ok || err == io.EOF {
 		cause = "it is not a JSON object"
 	}
-	return http.StatusBadRequest, "The body cannot be used: " + clip(cause, 200) + ". See /api/v1/openapi.yaml."
+	return http.StatusBadRequest, "The body cannot be used: " + Clip(cause, 200) + ". See /api/v1/openapi.yaml."
 }
 
-// clip makes a caller's text fit for one short line of the log.
-func clip(text string, characters int) string {
-	runes := []rune(oneLine(text))
+// Clip makes a caller's text fit for one short line of the log.
+func Clip(text string, characters int) string {
+	runes := []rune(OneLine(text))
 	if len(runes) > characters {
 		return string(runes[:characters]) + "…"
 	}
 	return string(runes)
 }
 
-// oneLine turns each run of white space and control characters into one space.
-func oneLine(text string) string {
+// OneLine turns each run of white space and control characters into one space.
+func OneLine(text string) string {
 	return strings.Join(strings.FieldsFunc(text, func(r rune) bool {
 		return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
 	}), " ")

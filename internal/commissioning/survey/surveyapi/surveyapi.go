@@ -1,4 +1,5 @@
-package panel
+// Package surveyapi serves the controller's survey over HTTP.
+package surveyapi
 
 import (
 	"bytes"
@@ -9,28 +10,30 @@ import (
 	"strconv"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/commissioning/survey"
 	"nh3guard/internal/commissioning/survey/report"
 	"nh3guard/logic"
 )
 
-// surveying serves the controller's survey.
+// New returns the survey's routes.
+func New(s *survey.Survey) api.Service { return surveying{s} }
+
 type surveying struct {
 	survey *survey.Survey
-	audit  *audit
 }
 
-func (s surveying) routes() []route {
-	routes := []route{
-		{"GET /survey", accounts.Anyone, servePage("survey.html")},
-		{"GET /api/v1/survey", accounts.Surveyor, s.status},
-		{"POST /api/v1/survey/begin", accounts.Surveyor, surveyAction(s, s.begin)},
-		{"POST /api/v1/survey/run", accounts.Surveyor, surveyAction(s, s.survey.Start)},
-		{"POST /api/v1/survey/stop", accounts.Surveyor, surveyAction(s, s.stop)},
-		{"POST /api/v1/survey/result", accounts.Surveyor, surveyAction(s, s.survey.Enter)},
+func (s surveying) Routes() []api.Route {
+	routes := []api.Route{
+		{Pattern: "GET /survey", Role: accounts.Anyone, Page: "survey.html"},
+		{Pattern: "GET /api/v1/survey", Role: accounts.Surveyor, Handler: s.status},
+		{Pattern: "POST /api/v1/survey/begin", Role: accounts.Surveyor, Handler: surveyAction(s, s.begin)},
+		{Pattern: "POST /api/v1/survey/run", Role: accounts.Surveyor, Handler: surveyAction(s, s.survey.Start)},
+		{Pattern: "POST /api/v1/survey/stop", Role: accounts.Surveyor, Handler: surveyAction(s, s.stop)},
+		{Pattern: "POST /api/v1/survey/result", Role: accounts.Surveyor, Handler: surveyAction(s, s.survey.Enter)},
 	}
 	for _, format := range report.Formats() {
-		routes = append(routes, route{"GET /api/v1/survey/" + format.File, accounts.Surveyor, s.download(format)})
+		routes = append(routes, api.Route{Pattern: "GET /api/v1/survey/" + format.File, Role: accounts.Surveyor, Handler: s.download(format)})
 	}
 	return routes
 }
@@ -39,17 +42,18 @@ func (s surveying) routes() []route {
 func (s surveying) status(w http.ResponseWriter, r *http.Request) {
 	status := s.survey.Status()
 	if r.URL.Query().Get("since") == strconv.FormatInt(status.Revision, 10) {
-		writeJSON(w, http.StatusOK, map[string]int64{"revision": status.Revision})
+		api.WriteJSON(w, http.StatusOK, map[string]int64{"revision": status.Revision})
 		return
 	}
-	writeJSON(w, http.StatusOK, status)
+	api.WriteJSON(w, http.StatusOK, status)
 }
 
-type surveyBeginning struct {
+// Beginning is the body of a request to begin a survey.
+type Beginning struct {
 	Replaces string `json:"replaces"`
 }
 
-func (s surveying) begin(ctx context.Context, actor string, body surveyBeginning) error {
+func (s surveying) begin(ctx context.Context, actor string, body Beginning) error {
 	return s.survey.Begin(ctx, actor, body.Replaces)
 }
 
@@ -61,21 +65,21 @@ func (s surveying) stop(_ context.Context, actor string, _ struct{}) error {
 func surveyAction[Body any](s surveying, act func(ctx context.Context, actor string, body Body) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var body Body
-		if !readJSON(w, r, &body) {
+		if !api.ReadJSON(w, r, &body) {
 			return
 		}
-		caller := callerOf(r)
+		caller := api.CallerOf(r)
 		err := act(r.Context(), caller.Actor, body)
 		if err == nil {
-			writeJSON(w, http.StatusOK, s.survey.Status())
+			api.WriteJSON(w, http.StatusOK, s.survey.Status())
 			return
 		}
 		refusals, ok := errors.AsType[survey.Refusal](err)
 		if !ok {
 			refusals = survey.Refusal{err.Error()}
 		}
-		s.audit.refusal(caller, logic.Event{Kind: logic.CommandRefused, Text: r.Pattern + " refused. " + clip(err.Error(), 500)})
-		writeOutcome(w, logic.Outcome{Refusals: refusals})
+		caller.Refused(r.Pattern + " refused. " + api.Clip(err.Error(), 500))
+		api.WriteOutcome(w, logic.Outcome{Refusals: refusals})
 	}
 }
 
@@ -83,12 +87,12 @@ func (s surveying) download(format report.Format) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) {
 		record := s.survey.Status().Report
 		if record == nil {
-			writeError(w, http.StatusNotFound, "There is no report yet. Begin a survey first.")
+			api.WriteError(w, http.StatusNotFound, "There is no report yet. Begin a survey first.")
 			return
 		}
 		var content bytes.Buffer
 		if err := format.Write(&content, record); err != nil {
-			writeError(w, http.StatusInternalServerError, fmt.Sprintf("The report could not be made: %v. Try another format.", err))
+			api.WriteError(w, http.StatusInternalServerError, fmt.Sprintf("The report could not be made: %v. Try another format.", err))
 			return
 		}
 		w.Header().Set("Content-Type", format.MediaType)

@@ -1,4 +1,5 @@
-package panel
+// Package simulatorapi lets a visitor to the demonstration break its simulated plant over HTTP.
+package simulatorapi
 
 import (
 	"errors"
@@ -6,23 +7,30 @@ import (
 	"net/http"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/simulator"
+	"nh3guard/logic"
 )
 
-// simulation holds the routes that only a demonstration has.
+const eventSimulation logic.EventKind = "simulation_changed"
+
+// New returns the routes that only a demonstration has.
+func New(plant *simulator.Plant) api.Service { return simulation{plant} }
+
 type simulation struct {
 	plant *simulator.Plant
-	audit *audit
 }
 
-type simulationStatus struct {
+// Status is what is wrong with the simulated plant.
+type Status struct {
 	Leaks  map[string]float64 `json:"leaks"`
 	Failed []string           `json:"failed"`
 	Jammed []string           `json:"jammed"`
 	Cut    []string           `json:"cut"`
 }
 
-type simulationChange struct {
+// Change begins or ends a leak or a fault.
+type Change struct {
 	Kind      string  `json:"kind"`
 	Target    string  `json:"target"`
 	Active    bool    `json:"active"`
@@ -30,44 +38,44 @@ type simulationChange struct {
 	KgPerHour float64 `json:"kg_per_hour"`
 }
 
-func (s simulation) routes() []route {
-	return []route{
-		{"GET /api/v1/simulation", accounts.Viewer, s.status},
-		{"POST /api/v1/simulation", accounts.Crew, s.change},
+func (s simulation) Routes() []api.Route {
+	return []api.Route{
+		{Pattern: "GET /api/v1/simulation", Role: accounts.Viewer, Handler: s.status},
+		{Pattern: "POST /api/v1/simulation", Role: accounts.Crew, Handler: s.change},
 	}
 }
 
 func (s simulation) status(w http.ResponseWriter, _ *http.Request) {
 	status := s.plant.Status()
-	reply := simulationStatus{map[string]float64{}, status.Failed, status.Jammed, status.Cut}
+	reply := Status{map[string]float64{}, status.Failed, status.Jammed, status.Cut}
 	for _, gas := range status.Gas {
 		if gas.LeakKgPerHour > 0 {
 			reply.Leaks[gas.Space] = gas.LeakKgPerHour
 		}
 	}
-	writeJSON(w, http.StatusOK, reply)
+	api.WriteJSON(w, http.StatusOK, reply)
 }
 
 func (s simulation) change(w http.ResponseWriter, r *http.Request) {
-	var change simulationChange
-	if !readJSON(w, r, &change) {
+	var change Change
+	if !api.ReadJSON(w, r, &change) {
 		return
 	}
 	what, err := s.apply(change)
 	if err != nil {
-		writeError(w, http.StatusBadRequest, "The simulation was not changed: "+clip(err.Error(), 300)+".")
+		api.WriteError(w, http.StatusBadRequest, "The simulation was not changed: "+api.Clip(err.Error(), 300)+".")
 		return
 	}
 	how := "ended"
 	if change.Active && change.Kind != "restore" {
 		how = "began"
 	}
-	s.audit.note(callerOf(r), eventSimulation, fmt.Sprintf("Simulation: %s %s.", what, how))
+	api.CallerOf(r).Note(eventSimulation, fmt.Sprintf("Simulation: %s %s.", what, how))
 	s.status(w, r)
 }
 
 // apply makes a change, and names what it began or ended.
-func (s simulation) apply(change simulationChange) (what string, err error) {
+func (s simulation) apply(change Change) (what string, err error) {
 	switch change.Kind {
 	case "leak":
 		rate, err := s.leakRate(change)
@@ -88,7 +96,7 @@ func (s simulation) apply(change simulationChange) (what string, err error) {
 	return "", errors.New("the kind must be leak, fail, jam, cut or restore")
 }
 
-func (s simulation) leakRate(change simulationChange) (kgPerHour float64, err error) {
+func (s simulation) leakRate(change Change) (kgPerHour float64, err error) {
 	if !change.Active {
 		return 0, nil
 	}
