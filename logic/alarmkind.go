@@ -39,6 +39,16 @@ const (
 	StorageFailed   AlarmKind = "storage_failed"
 	MQTTLost        AlarmKind = "mqtt_lost"
 	ComponentFailed AlarmKind = "component_failed"
+
+	GasUnconfirmed    AlarmKind = "gas_unconfirmed"
+	GasRising         AlarmKind = "gas_rising"
+	DetectorOffline   AlarmKind = "detector_offline"
+	InhibitEnding     AlarmKind = "inhibit_ending"
+	DesignCheckFailed AlarmKind = "design_check_failed"
+	GasTestFailed     AlarmKind = "gas_test_failed"
+	DetectorExposed   AlarmKind = "detector_exposed" // to gas over its range, since its last test
+	PartnerLost       AlarmKind = "partner_lost"
+	PartnerDiffers    AlarmKind = "partner_differs"
 )
 
 type alarmTraits struct {
@@ -107,6 +117,42 @@ var alarmKinds = map[AlarmKind]alarmTraits{
 	TestRunning: {
 		headline: "Survey test", priority: PriorityCaution, standing: true,
 		action: "Outputs act for real. Treat an alarm from any other detector as a leak.",
+	},
+	GasUnconfirmed: {
+		headline: "High ammonia on one detector", priority: PriorityEmergency,
+		action: "Leave the space. It will shut down when the time ends, or when a second detector finds gas.",
+	},
+	GasRising: {
+		headline: "Ammonia is rising", priority: PriorityWarning,
+		action: "A leak may be starting. Check the space from outside, and prepare to leave it.",
+	},
+	DetectorOffline: {
+		headline: "Detector offline", priority: PriorityWarning,
+		action: "This detector protects nobody now. Put it back in service when the work is done.",
+	},
+	InhibitEnding: {
+		headline: "Inhibit will end in a trip", priority: PriorityAlarm,
+		action: "Check the space for gas. If the detector is damaged, inhibit it again.",
+	},
+	DesignCheckFailed: {
+		headline: "Design check failed", priority: PriorityCaution, standing: true, ownFault: true,
+		action: "Protection may be incomplete. Tell the chief engineer to run nh3guard check.",
+	},
+	GasTestFailed: {
+		headline: "Gas test failed", priority: PriorityWarning, standing: true, ownFault: true,
+		action: "Do not rely on this detector. Adjust or replace it, then test it again.",
+	},
+	DetectorExposed: {
+		headline: "Detector needs a gas test", priority: PriorityCaution, standing: true, ownFault: true,
+		action: "High gas can damage the cell. Test this detector with gas.",
+	},
+	PartnerLost: {
+		headline: "Other controller lost", priority: PriorityWarning,
+		action: "This controller protects the plant alone. Check the other one and its network.",
+	},
+	PartnerDiffers: {
+		headline: "Controllers disagree", priority: PriorityWarning,
+		action: "Protection continues. Compare the two panels, and tell the chief engineer.",
 	},
 	StateLost: {
 		headline: "Saved state lost", priority: PriorityWarning, ownFault: true,

@@ -19,6 +19,13 @@ const (
 	Calibrate   CommandKind = "calibrate"   // a detector's Tag, optional Reason
 	Test        CommandKind = "test"        // a detector's Tag, For, and PPM to inject or 0 for test gas
 	EndTest     CommandKind = "end_test"
+
+	CallEngineers CommandKind = "call_engineers" // optional Space
+	AcceptNodes   CommandKind = "accept_nodes"   // Reason; believe the nodes whose names have changed
+	TestWatchdog  CommandKind = "test_watchdog"  // a link's name as Tag, For; EndTest ends it
+	// The upkeep of detectors takes these two, and the logic sees only their inhibit.
+	GasTest    CommandKind = "gas_test"
+	EndGasTest CommandKind = "end_gas_test"
 )
 
 // Limits on commands.
@@ -49,6 +56,8 @@ type Command struct {
 	Reason string
 	For    time.Duration
 	PPM    float64
+	// Withhold makes a Test prove its trip without water, stops or loss of power. Any real emergency ends that.
+	Withhold bool
 }
 
 // AlarmRef names one occurrence of an alarm, so that a command cannot swallow a later one.
@@ -61,5 +70,6 @@ type AlarmRef struct {
 // it can, and is granted only if nothing was refused.
 type Outcome struct {
 	Granted  bool     `json:"granted"`
-	Refusals []string `json:"refusals"` // whole sentences, each naming one obstacle
+	Refusals []string `json:"refusals"`       // whole sentences, each naming one obstacle
+	Note     string   `json:"note,omitempty"` // such as that a pair's other side is out of reach
 }

@@ -30,6 +30,8 @@ const (
 	TestEnded       EventKind = "test_ended"
 	StatusChanged   EventKind = "status_changed"
 	Restored        EventKind = "restored"
+	OutputWithheld  EventKind = "output_withheld" // a test would have made it act
+	NodesAccepted   EventKind = "nodes_accepted"
 )
 
 // Event is one line of the log, before the log numbers it.

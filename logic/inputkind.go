@@ -77,6 +77,10 @@ var inputKinds = map[InputKind]InputTraits{
 		Name: "Alarm contact", Label: "Plant alarm",
 		priority: PriorityAlarm, action: "Call the duty engineer.",
 	},
+	"engineers_call_button": {
+		Name: "Engineers' call button", Label: "Engineers called by hand", Clause: "CR 4.2.6",
+		priority: PriorityAlarm, action: "Go to the engine control room, then acknowledge the call.",
+	},
 	"status": {Role: Shows, Name: "Status", Label: "Status", Clause: "DNV Sec.5 A104"},
 
 	"deluge_button": {

@@ -15,6 +15,7 @@ type Plant struct {
 	Inputs    []Input
 	Outputs   []Output
 	Guidance  map[AlarmKind]string // the vessel's own words, in place of the built-in ones
+	Pair      bool                 // two controllers protect it
 }
 
 // Timing holds the alarm timers.
@@ -29,6 +30,7 @@ type Link struct {
 	Name      string
 	Timeout   time.Duration // three of these without a reading or a heartbeat is a loss
 	Heartbeat bool          // whether the PLC serves one
+	Watchdog  bool          // whether the controller feeds one
 }
 
 // SpaceKind selects a space's row of the cause-and-effect table.
@@ -63,6 +65,10 @@ type Space struct {
 	ShutdownWhenBlind                    bool
 	Guidance                             map[AlarmKind]string // overrides the plant's
 	Design                               Design
+	// ConfirmWithin is the longest that one detector's trip waits for a second detector; zero is no wait.
+	ConfirmWithin time.Duration
+	ClassApproval string  // names the society's agreement to that wait
+	RisePPMPerMin float64 // a sustained rise at this rate raises a warning; zero is none
 }
 
 // Design holds the figures that the design checks use. Nil means not stated.
@@ -96,6 +102,8 @@ type Detector struct {
 	ExhaustDuct bool
 	Position    string
 	Above       string // the source of release that it watches
+	// Counts means that it is read as an input card's counts, and Status that it has status rules.
+	Counts, Status bool
 
 	Calibrated          time.Time
 	CalibrationInterval time.Duration // zero means no reminder
@@ -129,17 +137,19 @@ const (
 	IsolationValve OutputKind = "isolation_valve"
 	ShutdownStep   OutputKind = "shutdown"
 	PowerIsolation OutputKind = "power_isolation"
+	CommonFault    OutputKind = "common_fault"
+	CommonAlarm    OutputKind = "common_alarm"
 )
 
 // OutputKinds lists every kind of output.
 func OutputKinds() []OutputKind {
 	return []OutputKind{Sounder, Beacon, EngineersAlarm, WaterScreen, Deluge, DelugePump,
-		GasEvacuation, IsolationValve, ShutdownStep, PowerIsolation}
+		GasEvacuation, IsolationValve, ShutdownStep, PowerIsolation, CommonFault, CommonAlarm}
 }
 
 // Annunciates reports whether the output only tells people, and so is never latched or held.
 func (k OutputKind) Annunciates() bool {
-	return k == Sounder || k == Beacon || k == EngineersAlarm
+	return k == Sounder || k == Beacon || k == EngineersAlarm || k == CommonFault || k == CommonAlarm
 }
 
 // isolates reports whether the output takes ammonia or power away.
@@ -161,6 +171,10 @@ type Output struct {
 	Feedback   bool          // whether the PLC reports that the effect is achieved
 	Within     time.Duration // the time allowed for that
 	StandbyFor string        // the duty pump that it replaces
+	// Node names its variable, and Invert says that false makes it act. The logic
+	// uses them only to notice that a vessel file has changed them during a trip.
+	Node   string
+	Invert bool
 }
 
 // Space returns the space with that id, or nil.

@@ -17,6 +17,8 @@ type Reading struct {
 	Value   float64
 	Quality Quality
 	Fault   string // for the crew, such as "loop current under 3.8 mA"; empty when Good
+	// Offline marks a Bad reading from a detector that says it is inhibited, warming up or being calibrated.
+	Offline bool
 }
 
 // Sample is a reading of the detector or input at Index in the [Plant].
@@ -31,17 +33,29 @@ type ReadBack struct {
 	Acting   Reading // 1 when the node holds the acting value, after any inversion
 	Feedback Reading // 1 when the effect is achieved
 	Refused  string  // why the latest write failed; empty once one succeeds or none is needed
+	Partner  Reading // in a pair, 1 when the other side's variable holds the acting value
 }
 
 // Report is one batch of news from one link. It need not cover all the link's points.
 type Report struct {
-	Link      int
-	Lost      string // why the link is down; when set, nothing else is
+	Link int
+	Lost string // why its session has ended, or cannot begin; when set, nothing else is
+	// Partial marks a batch of a poll that more batches follow. A link is lost without whole polls.
+	Partial   bool
 	Detectors []Sample
 	Inputs    []Sample
 	Outputs   []ReadBack
 	Heartbeat *Reading
 	Watchdog  *Reading // Good when the latest toggle was written, else Bad
+	// PartnerWatchdog is the value of the other side's watchdog, in a pair.
+	PartnerWatchdog *Reading
+	Server          *Server // once a session, where the protocol tells
+}
+
+// Server is what the far end of a link says about itself.
+type Server struct {
+	Name      string
+	Simulated bool // it is the product's own simulated plant
 }
 
 // Demand is what an output must do.

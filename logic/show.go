@@ -33,7 +33,7 @@ func (s *State) View() View {
 		view.Links[i] = LinkView{Name: l.Name, Up: l.up && l.fault == "", Fault: l.fault}
 	}
 	if t := s.test; t != nil {
-		view.Test = &TestView{t.detector.Tag, t.detector.space.ID, t.actor, t.ppm, (t.until - s.now).Seconds()}
+		view.Test = &TestView{Tag: t.detector.Tag, Space: t.detector.space.ID, Actor: t.actor, InjectedPPM: t.ppm, RemainingSeconds: (t.until - s.now).Seconds()}
 	}
 	return view
 }

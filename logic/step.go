@@ -9,6 +9,7 @@ type Inputs struct {
 	Report   *Report       // nil when only time has passed
 	Commands []Command
 	Faults   []Fault // every fault of the controller itself that is present now
+	Partner  *Share  // in a pair, what the other side has just said
 }
 
 // Fault is a failure in the controller's own parts.
@@ -24,6 +25,8 @@ type Effects struct {
 	DemandsChanged bool
 	Events         []Event
 	Outcomes       []Outcome // parallel to the commands
+	// Unfed runs parallel to the plant's links, and marks those whose watchdog must not be fed now.
+	Unfed []bool
 }
 
 // Step advances the state. It allocates nothing unless something changes.

@@ -11,6 +11,18 @@ type View struct {
 	Alarms   []Alarm     `json:"alarms"` // the most urgent first
 	Links    []LinkView  `json:"links"`
 	Test     *TestView   `json:"test"`
+	// SilencedSeconds is the time until a silenced alarm sounds again.
+	SilencedSeconds float64   `json:"silenced_s,omitempty"`
+	Pair            *PairView `json:"pair,omitempty"`
+}
+
+// PairView is a pair of controllers, as one side sees it.
+type PairView struct {
+	Side Side `json:"side"`
+	// PartnerHeard means that the other side's messages arrive, and PartnerFeeding that its watchdog moves in the PLC.
+	PartnerHeard   bool   `json:"partner_heard"`
+	PartnerFeeding bool   `json:"partner_feeding"`
+	PartnerURL     string `json:"partner_url,omitempty"` // its panel, as last heard
 }
 
 // Alarm is one entry in the alarm list. It stays until it has both returned and been acknowledged.
@@ -29,6 +41,19 @@ type Alarm struct {
 	Text         string    `json:"text"`
 	Action       string    `json:"action"`
 	Clause       string    `json:"clause"`
+
+	// The parts of Text, for a display that words the alarm itself.
+	Detail    string   `json:"detail,omitempty"`
+	Position  string   `json:"position,omitempty"`
+	PPM       *float64 `json:"ppm,omitempty"` // the reading when it was raised
+	OverRange bool     `json:"over_range,omitempty"`
+	Injected  bool     `json:"injected,omitempty"` // by a test
+	// OwnAction is the vessel file's guidance, if Action begins with that. Advice names the
+	// built-in guidance that differs from the kind's own: "relief_line", "shut_openings".
+	OwnAction string   `json:"own_action,omitempty"`
+	Advice    []string `json:"advice,omitempty"`
+	// RemainingSeconds is the time until the trip that the alarm warns of.
+	RemainingSeconds *float64 `json:"remaining_s,omitempty"`
 }
 
 // Entry is what the display at a space's door says.
@@ -62,6 +87,10 @@ type SpaceView struct {
 	Detectors      []DetectorView `json:"detectors"`
 	Inputs         []InputView    `json:"inputs"`
 	Outputs        []OutputView   `json:"outputs"`
+	// Starts gives the tags of the outputs that each manual start makes act.
+	Starts map[Effect][]string `json:"starts,omitempty"`
+	// Releases gives the tags of the outputs that a reset of this space would release.
+	Releases []string `json:"releases,omitempty"`
 }
 
 // SetPointView is a level that applies to a space.
@@ -76,6 +105,7 @@ type Mean struct {
 	MeasuredSeconds float64  `json:"measured_s"`
 	PPM             *float64 `json:"ppm"`
 	LimitPPM        float64  `json:"limit_ppm"`
+	AtLeast         bool     `json:"at_least,omitempty"` // a reading in the window was over-range
 }
 
 // DetectorView is one detector.
@@ -92,6 +122,8 @@ type DetectorView struct {
 	Injected       bool       `json:"injected,omitempty"` // PPM is a test's, not the detector's
 	Inhibit        *Bypass    `json:"inhibit,omitempty"`
 	CalibrationDue *time.Time `json:"calibration_due,omitempty"`
+	Offline        bool       `json:"offline,omitempty"`
+	Trend          string     `json:"trend,omitempty"` // "rising" or "falling"; empty while steady or unknown
 }
 
 // InputView is one input.
@@ -135,7 +167,9 @@ type OutputView struct {
 	Stop      *Bypass     `json:"stop,omitempty"`
 	Cause     *Cause      `json:"cause,omitempty"`
 	// RunSeconds is how long a deluge has been open in this trip.
-	RunSeconds float64 `json:"run_s,omitempty"`
+	RunSeconds  float64 `json:"run_s,omitempty"`
+	HasFeedback bool    `json:"has_feedback,omitempty"`
+	Withheld    bool    `json:"withheld,omitempty"` // a test would make it act, and does not
 }
 
 // Cause says why an output is demanded.
@@ -160,16 +194,20 @@ type Bypass struct {
 
 // LinkView is one link.
 type LinkView struct {
-	Name  string `json:"name"`
-	Up    bool   `json:"up"`
-	Fault string `json:"fault,omitempty"` // empty while it is first connecting
+	Name      string `json:"name"`
+	Up        bool   `json:"up"`
+	Fault     string `json:"fault,omitempty"`  // empty while it is first connecting
+	Server    string `json:"server,omitempty"` // the name that the far end gives itself
+	Simulated bool   `json:"simulated,omitempty"`
 }
 
-// TestView is a surveyor's test of one detector.
+// TestView is a surveyor's test of one detector, or of a PLC's watchdog.
 type TestView struct {
 	Tag              string  `json:"tag"`
 	Space            string  `json:"space"`
 	Actor            string  `json:"actor"`
 	InjectedPPM      float64 `json:"injected_ppm"` // zero when test gas is applied instead
 	RemainingSeconds float64 `json:"remaining_s"`
+	Withholds        bool    `json:"withholds,omitempty"` // its water, stops and loss of power
+	Watchdog         string  `json:"watchdog,omitempty"`  // the link whose watchdog it stops, in place of a detector
 }

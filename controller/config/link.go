@@ -65,7 +65,7 @@ func (r *reader) readLink(name string, s *section) {
 	r.vessel.Links = append(r.vessel.Links, link)
 	r.vessel.Links[index].Heartbeat = s.node("heartbeat", index, shared)
 	r.vessel.Links[index].Watchdog = s.node("watchdog", index, written)
-	r.plant.Links = append(r.plant.Links, logic.Link{Name: name, Timeout: link.Timeout, Heartbeat: s.has("heartbeat")})
+	r.plant.Links = append(r.plant.Links, logic.Link{Name: name, Timeout: link.Timeout, Heartbeat: s.has("heartbeat"), Watchdog: s.has("watchdog")})
 }
 
 var fingerprintNoise = strings.NewReplacer("sha256", "", "sha-256", "", ":", "", " ", "", "-", "")

@@ -36,7 +36,7 @@ func Parse(name string, data []byte) (*Vessel, error) {
 	plant := &logic.Plant{}
 	r := &reader{
 		dir:    filepath.Dir(name),
-		vessel: &Vessel{Hash: hex.EncodeToString(hash[:]), Plant: plant},
+		vessel: &Vessel{Hash: hex.EncodeToString(hash[:]), Source: data, Plant: plant},
 		plant:  plant,
 		spaces: map[string]int{},
 		tags:   map[string]tagUse{},

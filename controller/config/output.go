@@ -30,6 +30,8 @@ func (r *reader) readOutput(s *section, space *logic.Space) {
 		Line:     oneOf(s, "line", "supply", "return"),
 		After:    s.duration("after", 0, 0, 10*time.Minute),
 		Feedback: s.has("feedback"),
+		Node:     point.Node,
+		Invert:   s.flag("invert"),
 		Within:   s.duration("within", 0, 100*time.Millisecond, 10*time.Minute),
 	}
 	if output.Feedback {
@@ -44,7 +46,7 @@ func (r *reader) readOutput(s *section, space *logic.Space) {
 		}
 	}
 	r.plant.Outputs = append(r.plant.Outputs, output)
-	r.vessel.Outputs = append(r.vessel.Outputs, Output{Point: point, Invert: s.flag("invert"), Feedback: s.node("feedback", point.Link, shared)})
+	r.vessel.Outputs = append(r.vessel.Outputs, Output{Point: point, Invert: output.Invert, Feedback: s.node("feedback", point.Link, shared)})
 	r.outputSections = append(r.outputSections, s)
 }
 

@@ -41,18 +41,23 @@ func (r *Role) UnmarshalText(text []byte) error {
 const roleChoices = "use viewer, bridge, crew, engineer or surveyor"
 
 var leastRoles = map[logic.CommandKind]Role{
-	logic.Silence:     Bridge,
-	logic.Acknowledge: Crew,
-	logic.Reset:       Crew,
-	logic.LampTest:    Crew,
-	logic.Start:       Crew,
-	logic.Inhibit:     Engineer,
-	logic.EndInhibit:  Engineer,
-	logic.Stop:        Engineer,
-	logic.EndStop:     Engineer,
-	logic.Calibrate:   Engineer,
-	logic.Test:        Surveyor,
-	logic.EndTest:     Surveyor,
+	logic.Silence:       Bridge,
+	logic.Acknowledge:   Crew,
+	logic.Reset:         Crew,
+	logic.LampTest:      Crew,
+	logic.Start:         Crew,
+	logic.Inhibit:       Engineer,
+	logic.EndInhibit:    Engineer,
+	logic.Stop:          Engineer,
+	logic.EndStop:       Engineer,
+	logic.Calibrate:     Engineer,
+	logic.CallEngineers: Crew,
+	logic.AcceptNodes:   Engineer,
+	logic.GasTest:       Engineer,
+	logic.EndGasTest:    Engineer,
+	logic.TestWatchdog:  Surveyor,
+	logic.Test:          Surveyor,
+	logic.EndTest:       Surveyor,
 }
 
 // LeastRole returns the lowest role that may give a command, and false if none may.

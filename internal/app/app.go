@@ -92,13 +92,14 @@ func Start(ctx context.Context, options Options) (*App, error) {
 
 	a.watch(logic.StorageFailed, "data folder", store.Fault)
 	a.startMQTT()
-	// Among the displays, the survey stops before the event loop, and so can end its test.
-	a.Survey = survey.New(vessel, a.Controller, store)
-	a.supervise(a.displays, "survey", a.Survey.Run)
+	a.keepVesselFile()
+	a.startUpkeep()
+	a.startSurvey()
 	if options.Listen != "" {
 		a.startPanel()
 	}
 	a.startBridge()
+	a.startModbusServer()
 	if err := contain.Call(a.recordFailedChecks); err != nil {
 		a.alarmOnce("design checks", err)
 	}
