@@ -48,10 +48,10 @@ type Alarm struct {
 	PPM       *float64 `json:"ppm,omitempty"` // the reading when it was raised
 	OverRange bool     `json:"over_range,omitempty"`
 	Injected  bool     `json:"injected,omitempty"` // by a test
-	// OwnAction is the vessel file's guidance, if Action begins with that. Advice names the
-	// built-in guidance that differs from the kind's own: "relief_line", "shut_openings".
-	OwnAction string   `json:"own_action,omitempty"`
-	Advice    []string `json:"advice,omitempty"`
+	// OwnAction is the vessel file's guidance, if Action begins with that.
+	OwnAction string `json:"own_action,omitempty"`
+	// Advice is "relief_line" where Action is a relief line's, and "shut_openings" where it ends with that sentence.
+	Advice string `json:"advice,omitempty"`
 	// RemainingSeconds is the time until the trip that the alarm warns of.
 	RemainingSeconds *float64 `json:"remaining_s,omitempty"`
 }

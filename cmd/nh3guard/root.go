@@ -28,18 +28,10 @@ To see it work, with nothing to set up: nh3guard demo`,
 		&cobra.Group{ID: groupOperate, Title: "Operating:"},
 		&cobra.Group{ID: groupCommission, Title: "Commissioning:"},
 	)
-	root.AddCommand(newDemo())
-	root.AddCommand(newRun())
-	root.AddCommand(newStatus())
-	root.AddCommand(newSurvey())
-	root.AddCommand(newVersion())
-	root.AddCommand(newUser())
-	root.AddCommand(newRepeater())
-	root.AddCommand(newCheck())
-	root.AddCommand(newSimulate())
-	root.AddCommand(newMatrix())
-	root.AddCommand(newInit(), newImport(), newReplay())
-	root.AddCommand(newLog())
-	root.AddCommand(newProbe())
+	root.AddCommand(
+		newDemo(), newRun(), newStatus(), newRepeater(), newUser(), newLog(), newReport(), newBackup(), newRestore(), newRevisions(),
+		newInit(), newImport(), newCheck(), newDiff(), newMatrix(), newModbusMap(), newProbe(), newSimulate(), newReplay(), newSurvey(),
+		newVersion(),
+	)
 	return root
 }

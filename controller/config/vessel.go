@@ -25,6 +25,8 @@ type Vessel struct {
 	Detectors []Detector
 	Inputs    []Point
 	Outputs   []Output
+	// Statuses holds the status rules of the detectors that have any, by tag.
+	Statuses map[string][]Status
 
 	MQTT    MQTT
 	Panel   Panel
@@ -116,7 +118,6 @@ type Detector struct {
 	RawRange *[2]float64
 	// A loop current outside these is a fault.
 	FaultBelowMA, FaultAboveMA float64
-	Status                     []Status
 	Model                      string // the built-in table that filled in its node and status, if any
 	Make, SerialNumber         string // for reports
 }
