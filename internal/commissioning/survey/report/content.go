@@ -8,16 +8,17 @@ import (
 	"time"
 
 	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/formats/document"
 	"nh3guard/logic/rules"
 )
 
 var headlines = map[survey.Result]string{survey.Pass: "Passed", survey.Fail: "Failed", survey.Open: "Not complete"}
 
-func layOut(r *survey.Report) document {
-	d := document{
-		Title: "Ammonia detection and safety system: survey report", Vessel: r.Vessel.Name,
-		Footer:  "Survey " + r.ID + " · " + r.Vessel.Name,
-		Verdict: r.Verdict, Headline: headlines[r.Verdict], Summary: []string{r.Summary},
+func layOut(r *survey.Report) *document.Document {
+	d := &document.Document{
+		Title: "Ammonia detection and safety system: survey report", Subject: r.Vessel.Name, Software: r.Software, Date: r.Updated,
+		Footer: "Survey " + r.ID + " · " + r.Vessel.Name,
+		Tone:   tones[r.Verdict], Headline: headlines[r.Verdict], Summary: []string{r.Summary},
 	}
 	switch r.Verdict {
 	case survey.Fail:
@@ -29,9 +30,9 @@ func layOut(r *survey.Report) document {
 		d.Banner = "SIMULATED PLANT: not a test of the ship's equipment"
 		d.Summary = append(d.Summary, "This run tests the controller and the vessel file against a simulated plant. It does not replace the survey on board.")
 	}
-	d.Sections = []section{
+	d.Sections = []document.Section{
 		particulars(r), byClause(r), openItems(r), designChecks(r),
-		{Title: "Cause and effect", Matrix: &r.Matrix, NewPage: true, Notes: []string{
+		{Title: "Cause and effect", Grid: grid(r.Matrix), NewPage: true, Notes: []string{
 			"What the controller's own logic does with this vessel file. The steps do not rely on it: they take what they expect from the rules.",
 			r.Matrix.Legend,
 		}},
@@ -43,20 +44,28 @@ func layOut(r *survey.Report) document {
 	return d
 }
 
-func particulars(r *survey.Report) section {
-	t := table{Widths: []float64{24, 76}}
-	t.fact(body, "Vessel", r.Vessel.Name+" ("+r.Vessel.ID+")")
-	t.fact(body, "Rule set", r.Vessel.Rules)
-	t.fact(body, "Survey", r.ID+", from "+moment(r.Begun)+" to "+moment(r.Updated))
-	t.fact(body, "Carried out by", strings.Join(r.Actors, ", "))
-	t.fact(body, "Software", r.Software+". It is not type-approved.")
-	addHashes(&t, r)
-	return section{Title: "Particulars", Tables: []table{t}}
+func grid(m survey.Matrix) *document.Grid {
+	g := &document.Grid{Corner: "Cause", Columns: m.Outputs}
+	for _, row := range m.Rows {
+		g.Rows = append(g.Rows, document.GridRow{Label: row.Cause, Cells: row.Cells})
+	}
+	return g
 }
 
-func addHashes(t *table, r *survey.Report) {
-	t.add(body, cell{Text: "Vessel file, SHA-256", Label: true}, cell{Text: r.Vessel.FileHash, Code: true})
-	t.add(body, cell{Text: fmt.Sprint("Log head, event ", r.Log.Seq), Label: true}, cell{Text: r.Log.Hash, Code: true})
+func particulars(r *survey.Report) document.Section {
+	t := document.Table{Widths: []float64{24, 76}}
+	t.Fact(document.Body, "Vessel", r.Vessel.Name+" ("+r.Vessel.ID+")")
+	t.Fact(document.Body, "Rule set", r.Vessel.Rules)
+	t.Fact(document.Body, "Survey", r.ID+", from "+moment(r.Begun)+" to "+moment(r.Updated))
+	t.Fact(document.Body, "Carried out by", strings.Join(r.Actors, ", "))
+	t.Fact(document.Body, "Software", r.Software+". It is not type-approved.")
+	addHashes(&t, r)
+	return document.Section{Title: "Particulars", Tables: []document.Table{t}}
+}
+
+func addHashes(t *document.Table, r *survey.Report) {
+	t.Add(document.Body, document.Cell{Text: "Vessel file, SHA-256", Label: true}, document.Cell{Text: r.Vessel.FileHash, Code: true})
+	t.Add(document.Body, document.Cell{Text: fmt.Sprint("Log head, event ", r.Log.Seq), Label: true}, document.Cell{Text: r.Log.Hash, Code: true})
 }
 
 // tests lists the rules' tests, each with the part of a step's clause that names it.
@@ -72,9 +81,9 @@ var tests = [][2]string{
 	{"5.17.2", "Detection and alarms in refrigerated spaces"},
 }
 
-func byClause(r *survey.Report) section {
-	t := table{Widths: []float64{24, 42, 8, 8, 8, 10}}
-	t.add(heading, slices.Concat(texts("Clause", "Test"), numbers("Passed", "Failed", "Open"), texts("Result"))...)
+func byClause(r *survey.Report) document.Section {
+	t := document.Table{Widths: []float64{24, 42, 8, 8, 8, 10}}
+	t.Add(document.Heading, slices.Concat(document.Texts("Clause", "Test"), document.Numbers("Passed", "Failed", "Open"), document.Texts("Result"))...)
 	for _, test := range tests {
 		counts := map[survey.Result]int{}
 		for _, step := range r.Steps {
@@ -82,77 +91,73 @@ func byClause(r *survey.Report) section {
 				counts[step.Result]++
 			}
 		}
-		worst := cell{Text: "No step"}
+		worst := document.Cell{Text: "No step"}
 		for _, result := range []survey.Result{survey.Pass, survey.Open, survey.Fail} {
 			if counts[result] > 0 {
 				worst = verdict(result)
 			}
 		}
-		figures := numbers(strconv.Itoa(counts[survey.Pass]), strconv.Itoa(counts[survey.Fail]), strconv.Itoa(counts[survey.Open]))
-		t.add(body, slices.Concat(texts("ABS 5-12-8/"+test[0], test[1]), figures, []cell{worst})...)
+		figures := document.Numbers(strconv.Itoa(counts[survey.Pass]), strconv.Itoa(counts[survey.Fail]), strconv.Itoa(counts[survey.Open]))
+		t.Add(document.Body, slices.Concat(document.Texts("ABS 5-12-8/"+test[0], test[1]), figures, []document.Cell{worst})...)
 	}
-	s := section{Title: "Results by clause", Tables: []table{t}, Notes: []string{"A step counts under each clause that it demonstrates."}}
+	s := document.Section{Title: "Results by clause", Tables: []document.Table{t}, Notes: []string{"A step counts under each clause that it demonstrates."}}
 	if r.Vessel.Rules == rules.CR2024 {
 		s.Notes[0] += " The CR rules list no tests, so those of ABS are followed."
 	}
 	return s
 }
 
-func openItems(r *survey.Report) section {
-	s := section{Title: "Open items", NewPage: len(r.OpenItems) > 0}
+func openItems(r *survey.Report) document.Section {
+	s := document.Section{Title: "Open items", NewPage: len(r.OpenItems) > 0}
 	if len(r.OpenItems) == 0 {
 		s.Notes = []string{"None."}
 		return s
 	}
-	t := table{Widths: []float64{8, 30, 20, 34, 8}}
-	t.add(heading, texts("Step", "Item", "Clause", "What is wrong, or remains", "Result")...)
+	t := document.Table{Widths: []float64{8, 30, 20, 34, 8}}
+	t.Add(document.Heading, document.Texts("Step", "Item", "Clause", "What is wrong, or remains", "Result")...)
 	for _, item := range r.OpenItems {
 		number := "Design"
 		if item.Step > 0 {
 			number = strconv.Itoa(item.Step)
 		}
-		t.add(body, append(texts(number, item.Place+": "+item.Title, item.Clause, item.Text), verdict(item.Result))...)
+		t.Add(document.Body, append(document.Texts(number, item.Place+": "+item.Title, item.Clause, item.Text), verdict(item.Result))...)
 	}
-	s.Tables = []table{t}
+	s.Tables = []document.Table{t}
 	return s
 }
 
-func designChecks(r *survey.Report) section {
-	t := table{Widths: []float64{21, 29, 20, 20, 10}}
-	t.add(heading, texts("Clause", "Check", "Required", "Actual", "Result")...)
+func designChecks(r *survey.Report) document.Section {
+	t := document.Table{Widths: []float64{21, 29, 20, 20, 10}}
+	t.Add(document.Heading, document.Texts("Clause", "Check", "Required", "Actual", "Result")...)
 	for i, check := range r.Checks {
 		if i == 0 || check.Space != r.Checks[i-1].Space {
-			t.add(group, cell{Text: r.Place(check.Space), Span: len(t.Widths)})
+			t.Add(document.Group, document.Cell{Text: r.Place(check.Space), Span: len(t.Widths)})
 		}
 		result := verdict(survey.Result(check.Result))
 		if check.Result == rules.NotChecked {
-			result = cell{Text: "Not checked", Result: survey.Open}
+			result = document.Cell{Text: "Not checked", Tone: document.Doubtful}
 		}
-		t.add(body, append(texts(check.Clause, check.Text, check.Required, check.Actual), result)...)
+		t.Add(document.Body, append(document.Texts(check.Clause, check.Text, check.Required, check.Actual), result)...)
 	}
-	return section{Title: "Design checks", Tables: []table{t}, Notes: []string{"Worked out from the figures in the vessel file, which the product takes on trust."}}
+	return document.Section{Title: "Design checks", Tables: []document.Table{t}, Notes: []string{"Worked out from the figures in the vessel file, which the product takes on trust."}}
 }
 
-func signatures(r *survey.Report) section {
-	t := table{Widths: []float64{24, 76}}
-	t.add(body, cell{Text: "Verdict", Label: true}, cell{Text: headlines[r.Verdict] + ". " + r.Summary, Result: r.Verdict})
+func signatures(r *survey.Report) document.Section {
+	t := document.Table{Widths: []float64{24, 76}}
+	t.Add(document.Body, document.Cell{Text: "Verdict", Label: true}, document.Cell{Text: headlines[r.Verdict] + ". " + r.Summary, Tone: tones[r.Verdict]})
 	addHashes(&t, r)
-	return section{
-		Title: "Signatures", Tables: []table{t}, Signers: []string{"Attending surveyor", "Chief engineer", "For the yard or installer"},
+	return document.Section{
+		Title: "Signatures", Tables: []document.Table{t}, Signers: []string{"Attending surveyor", "Chief engineer", "For the yard or installer"},
 		Notes: []string{"This report records what was observed. Accepting the installation is for the surveyor."},
 	}
 }
 
+var tones = map[survey.Result]document.Tone{survey.Pass: document.Good, survey.Fail: document.Bad, survey.Open: document.Doubtful}
+
 var resultWords = map[survey.Result]string{survey.Pass: "Pass", survey.Fail: "FAIL", survey.Open: "Open"}
 
-func verdict(result survey.Result) cell { return cell{Text: resultWords[result], Result: result} }
-
-func numbers(all ...string) []cell {
-	cells := texts(all...)
-	for i := range cells {
-		cells[i].Number = true
-	}
-	return cells
+func verdict(result survey.Result) document.Cell {
+	return document.Cell{Text: resultWords[result], Tone: tones[result]}
 }
 
 func moment(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }

@@ -1,7 +1,4 @@
 // Package report prints a survey as PDF, HTML and JSON.
-//
-// content.go lays the report out once, as sections of tables; pdf.go and
-// report.html only draw that, so the two cannot come to say different things.
 package report
 
 import (
@@ -29,6 +26,19 @@ func Formats() []Format {
 		{"report.html", "text/html; charset=utf-8", writeHTML},
 		{"report.pdf", "application/pdf", writePDF},
 	}
+}
+
+func writeHTML(w io.Writer, r *survey.Report) error { return layOut(r).WriteHTML(w) }
+
+func writePDF(w io.Writer, r *survey.Report) error {
+	_, err := layOut(r).WritePDF(w) // the PDF itself ends with the warning
+	return err
+}
+
+// Unprintable warns of the letters in a report that the PDF cannot print. It is empty if there are none.
+func Unprintable(r *survey.Report) string {
+	warning, _ := layOut(r).WritePDF(io.Discard) // an error is reported where the file is written
+	return warning
 }
 
 func writeJSON(w io.Writer, r *survey.Report) error {

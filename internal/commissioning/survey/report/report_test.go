@@ -106,11 +106,11 @@ func TestASimulatedRunSaysSoOnEveryPage(t *testing.T) {
 func TestNamesComeOutRight(t *testing.T) {
 	r := fixture(t)
 	r.Vessel.Name = "Bl\u0061\u030Aværet «Полярный»"
-	r.Steps[0].Place = "冷 🐟 <script>"
-	holds(t, "the PDF", strings.Join(pages(t, r), ""), "Blåværet «Полярный»", "[U+51B7] [U+1F41F] <script>", "font lacks")
+	r.Steps[0].Place = "Hải Phòng 🐟 <script>"
+	holds(t, "the PDF", strings.Join(pages(t, r), ""), "Blåværet «Полярный»", "Hải Phòng [U+1F41F] <script>", "cannot print")
 
 	page := string(render(t, writeHTML, r))
-	holds(t, "the HTML", page, "Полярный", "冷 🐟 &lt;script&gt;")
+	holds(t, "the HTML", page, "Полярный", "Hải Phòng 🐟 &lt;script&gt;")
 	if outside := regexp.MustCompile(`<script|src=|href=|url\(|@import`).FindString(page); outside != "" {
 		t.Errorf("the HTML holds %q", outside)
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/formats/document"
 )
 
 var methodWords = map[survey.Method]string{
@@ -18,8 +19,8 @@ var methodWords = map[survey.Method]string{
 	survey.Judged:    "Judged by a person",
 }
 
-func steps(r *survey.Report) section {
-	s := section{Title: "Steps", NewPage: true, Notes: []string{
+func steps(r *survey.Report) document.Section {
+	s := document.Section{Title: "Steps", NewPage: true, Notes: []string{
 		"Command and feedback times count from the stimulus; with test gas or by hand, from when the controller showed it. " +
 			"They leave out a detector's own response. Event numbers are those of the controller's log.",
 		"Outputs are seen at the PLC. An output without a feedback time may have been commanded and still not have moved.",
@@ -30,28 +31,28 @@ func steps(r *survey.Report) section {
 	return s
 }
 
-func stepTable(step *survey.Step) table {
-	t := table{ID: fmt.Sprint("step-", step.Number), Widths: []float64{14, 28, 11, 19, 10, 10, 8}}
-	t.add(caption, cell{Text: fmt.Sprintf("%d  %s: %s", step.Number, step.Place, step.Title), Span: len(t.Widths) - 1}, verdict(step.Result))
-	t.fact(body, "Clause", step.Clause)
+func stepTable(step *survey.Step) document.Table {
+	t := document.Table{ID: fmt.Sprint("step-", step.Number), Widths: []float64{14, 28, 11, 19, 10, 10, 8}}
+	t.Add(document.Caption, document.Cell{Text: fmt.Sprintf("%d  %s: %s", step.Number, step.Place, step.Title), Span: len(t.Widths) - 1}, verdict(step.Result))
+	t.Fact(document.Body, "Clause", step.Clause)
 	if step.Stimulus != "" {
-		t.fact(body, "Stimulus", circumstances(step.Summary))
+		t.Fact(document.Body, "Stimulus", circumstances(step.Summary))
 	}
-	t.fact(body, "Expected", step.Expected)
+	t.Fact(document.Body, "Expected", step.Expected)
 	for _, problem := range step.Problems {
-		t.add(body, cell{Text: "Observed", Label: true}, cell{Text: problem, Span: len(t.Widths) - 1, Result: survey.Fail})
+		t.Add(document.Body, document.Cell{Text: "Observed", Label: true}, document.Cell{Text: problem, Span: len(t.Widths) - 1, Tone: document.Bad})
 	}
 	if len(step.Problems) == 0 {
-		t.fact(body, "Observed", cmp.Or(step.Observed, "Nothing yet."))
+		t.Fact(document.Body, "Observed", cmp.Or(step.Observed, "Nothing yet."))
 	}
 	for _, remark := range step.Remarks {
-		t.fact(body, "Remark", remark)
+		t.Fact(document.Body, "Remark", remark)
 	}
 	for _, other := range step.Others {
-		t.fact(body, "Other attempt", fmt.Sprintf("%s. %s %s", resultWords[other.Result], circumstances(other), other.Observed))
+		t.Fact(document.Body, "Other attempt", fmt.Sprintf("%s. %s %s", resultWords[other.Result], circumstances(other), other.Observed))
 	}
 	if len(step.Trials) > 0 {
-		t.add(heading, slices.Concat(texts("Point", "What", "Expected", "Observed"), numbers("Command", "Feedback", "Event"))...)
+		t.Add(document.Heading, slices.Concat(document.Texts("Point", "What", "Expected", "Observed"), document.Numbers("Command", "Feedback", "Event"))...)
 	}
 	for _, trial := range step.Trials {
 		addTrial(&t, trial)
@@ -70,19 +71,19 @@ func circumstances(attempt survey.Summary) string {
 	return fmt.Sprintf("%s; events %d to %d.", text, attempt.FirstEvent, attempt.LastEvent)
 }
 
-func addTrial(t *table, trial survey.Trial) {
+func addTrial(t *document.Table, trial survey.Trial) {
 	title := trial.Stimulus
 	if trial.Reading != "" {
 		title += " (displayed: " + trial.Reading + ")"
 	}
-	t.add(group, cell{Text: title, Span: len(t.Widths)})
+	t.Add(document.Group, document.Cell{Text: title, Span: len(t.Widths)})
 	for _, alarm := range trial.Alarms {
-		observed := cell{Text: choose(alarm.Raised, "raised", "not raised") + atReading(alarm.PPM)}
+		observed := document.Cell{Text: choose(alarm.Raised, "raised", "not raised") + atReading(alarm.PPM)}
 		if alarm.Raised != alarm.Expected {
-			observed.Result = survey.Fail
+			observed.Tone = document.Bad
 		}
-		what := texts(alarm.Of, "Alarm: "+alarm.Kind, choose(alarm.Expected, "raised", "none"))
-		t.add(body, slices.Concat(what, []cell{observed}, numbers("", "", event(alarm.Event)))...)
+		what := document.Texts(alarm.Of, "Alarm: "+alarm.Kind, choose(alarm.Expected, "raised", "none"))
+		t.Add(document.Body, slices.Concat(what, []document.Cell{observed}, document.Numbers("", "", event(alarm.Event)))...)
 	}
 	var already []string
 	for _, out := range trial.Outputs {
@@ -90,18 +91,18 @@ func addTrial(t *table, trial survey.Trial) {
 			already = append(already, out.Tag)
 			continue
 		}
-		observed := cell{Text: "acted" + atReading(out.PPM)}
+		observed := document.Cell{Text: "acted" + atReading(out.PPM)}
 		if out.Problem != "" {
-			observed = cell{Text: out.Problem, Result: survey.Fail}
+			observed = document.Cell{Text: out.Problem, Tone: document.Bad}
 		}
-		what := texts(out.Tag, out.Name, choose(out.Expected, "acts", "rests"))
-		t.add(body, slices.Concat(what, []cell{observed}, numbers(seconds(out.CommandMS), seconds(out.FeedbackMS), event(out.Event)))...)
+		what := document.Texts(out.Tag, out.Name, choose(out.Expected, "acts", "rests"))
+		t.Add(document.Body, slices.Concat(what, []document.Cell{observed}, document.Numbers(seconds(out.CommandMS), seconds(out.FeedbackMS), event(out.Event)))...)
 	}
 	if len(already) > 0 {
-		t.fact(quiet, "Already acting", strings.Join(already, ", "))
+		t.Fact(document.Quiet, "Already acting", strings.Join(already, ", "))
 	}
 	if len(trial.Resting) > 0 {
-		t.fact(quiet, "Rightly at rest", strings.Join(trial.Resting, ", "))
+		t.Fact(document.Quiet, "Rightly at rest", strings.Join(trial.Resting, ", "))
 	}
 }
 

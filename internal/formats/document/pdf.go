@@ -1,12 +1,10 @@
-package report
+package document
 
 import (
 	"fmt"
 	"io"
 
 	"codeberg.org/go-pdf/fpdf"
-
-	"nh3guard/internal/commissioning/survey"
 )
 
 // The page, in millimetres.
@@ -18,36 +16,41 @@ const (
 
 type colour [3]int
 
+// String gives the colour as CSS does.
+func (c colour) String() string { return fmt.Sprintf("#%02x%02x%02x", c[0], c[1], c[2]) }
+
 var (
 	ink, grey, rule = colour{28, 33, 40}, colour{87, 96, 106}, colour{208, 213, 219}
 	navy, tint      = colour{23, 54, 93}, colour{238, 241, 245}
 	white, yellow   = colour{255, 255, 255}, colour{255, 219, 66}
 
-	tones  = map[survey.Result]colour{survey.Pass: {23, 102, 58}, survey.Fail: {184, 0, 20}, survey.Open: {125, 82, 0}}
-	washes = map[survey.Result]colour{survey.Pass: {233, 245, 237}, survey.Fail: {253, 235, 236}, survey.Open: {255, 246, 220}}
+	tones  = map[Tone]colour{Plain: navy, Good: {23, 102, 58}, Bad: {184, 0, 20}, Doubtful: {125, 82, 0}}
+	washes = map[Tone]colour{Plain: tint, Good: {233, 245, 237}, Bad: {253, 235, 236}, Doubtful: {255, 246, 220}}
 )
 
 // sheet draws a document. It breaks lines and pages itself, since a table's row must be measured first.
 type sheet struct {
 	pdf         *fpdf.Fpdf
-	letters     *letters
+	fonts       *fonts
+	added       map[*typeface]string // the names by which the PDF knows them
+	compact     bool
 	orientation string
 	y           float64
 }
 
-func writePDF(w io.Writer, r *survey.Report) error {
-	d := layOut(r)
-	s := &sheet{pdf: fpdf.New("P", "mm", "A4", ""), orientation: "P"}
-	var err error
-	if s.letters, err = addFonts(s.pdf); err != nil {
-		return err
+// WritePDF writes A4 pages. The warning, which the PDF also ends with, says which letters
+// could not be printed and how to correct that. It is empty if all could.
+func (d *Document) WritePDF(w io.Writer) (warning string, err error) {
+	s := &sheet{pdf: fpdf.New("P", "mm", "A4", ""), added: map[*typeface]string{}, orientation: "P", compact: d.Compact}
+	if s.fonts, err = newFonts(); err != nil {
+		return "", err
 	}
 	s.pdf.SetAutoPageBreak(false, 0)
-	s.pdf.SetTitle(s.letters.printable(d.Vessel+": survey report"), true)
-	s.pdf.SetCreator(s.letters.printable(r.Software), true)
+	s.pdf.SetTitle(s.printable(d.Subject+": "+d.Title), true)
+	s.pdf.SetCreator(s.printable(d.Software), true)
 	s.pdf.SetLang("en-GB")
-	s.pdf.SetCreationDate(r.Updated) // so that one survey always gives one file
-	s.pdf.SetModificationDate(r.Updated)
+	s.pdf.SetCreationDate(d.Date)
+	s.pdf.SetModificationDate(d.Date)
 	s.pdf.SetCatalogSort(true)
 
 	s.newPage()
@@ -55,13 +58,21 @@ func writePDF(w io.Writer, r *survey.Report) error {
 	for _, section := range d.Sections {
 		s.section(section)
 	}
-	if s.letters.lacking {
-		s.y += 6
-		s.paragraph(face{size: 8, colour: grey}, "A character that this document's font lacks is printed as its Unicode number, "+
-			"such as [U+4E2D]. The HTML and JSON reports have the characters themselves.")
+	banner, footer := s.printable(d.Banner), s.printable(d.Footer)
+	if warning = s.fonts.warning(); warning != "" {
+		s.y += 4
+		s.paragraph(face{size: 8, colour: grey}, warning)
 	}
-	s.margins(d)
-	return s.pdf.Output(w)
+	s.margins(banner, footer)
+	return warning, s.pdf.Output(w)
+}
+
+// fit chooses between a measure and its compact form.
+func (s *sheet) fit(normal, compact float64) float64 {
+	if s.compact {
+		return compact
+	}
+	return normal
 }
 
 func (s *sheet) newPage() {
@@ -106,55 +117,67 @@ func (s *sheet) paragraph(f face, text string) {
 	s.y += 1
 }
 
-func (s *sheet) cover(d document) {
-	s.y += 4
-	s.paragraph(face{size: 12, colour: grey}, d.Title)
-	s.paragraph(face{size: 22, colour: navy, bold: true}, d.Vessel)
-	s.y += 4
+func (s *sheet) cover(d *Document) {
+	s.y += s.fit(4, -2)
+	s.paragraph(face{size: s.fit(12, 9), colour: grey}, d.Title)
+	s.paragraph(face{size: s.fit(22, 15), colour: navy, bold: true}, d.Subject)
+	if d.Headline == "" {
+		return
+	}
+	s.y += s.fit(4, 0)
 
 	const inset = 7
-	headline, text := face{size: 18, colour: tones[d.Verdict], bold: true}, face{size: 9.5, colour: ink}
+	headline, text := face{size: s.fit(18, 11), colour: tones[d.Tone], bold: true}, face{size: s.fit(9.5, 8.5), colour: ink}
 	var lines []string
 	for _, sentence := range d.Summary {
 		lines = append(lines, s.wrap(text, sentence, s.width()-2*inset)...)
 	}
-	height := 9 + headline.leading() + float64(len(lines))*text.leading()
-	s.fill(washes[d.Verdict], marginSide, s.y, s.width(), height)
-	s.fill(tones[d.Verdict], marginSide, s.y, 2.5, height)
-	s.write(headline, marginSide+inset, s.y+3.5, d.Headline)
-	for i, line := range lines {
-		s.write(text, marginSide+inset, s.y+4.5+headline.leading()+float64(i)*text.leading(), line)
+	pad, top := s.fit(4, 2), s.wrap(headline, d.Headline, s.width()-2*inset)
+	above := pad + 0.5 + float64(len(top))*headline.leading()
+	height := above + pad + float64(len(lines))*text.leading()
+	s.fill(washes[d.Tone], marginSide, s.y, s.width(), height)
+	s.fill(tones[d.Tone], marginSide, s.y, 2.5, height)
+	for i, line := range top {
+		s.write(headline, marginSide+inset, s.y+pad-0.5+float64(i)*headline.leading(), line)
 	}
-	s.y += height + 3
+	for i, line := range lines {
+		s.write(text, marginSide+inset, s.y+above+float64(i)*text.leading(), line)
+	}
+	s.y += height + s.fit(3, 1)
 }
 
-func (s *sheet) section(section section) {
-	if s.orientation = "P"; section.Matrix != nil {
+func (s *sheet) section(section Section) {
+	was := s.orientation
+	if s.orientation = "P"; section.Grid != nil {
 		s.orientation = "L"
 	}
 	switch {
-	case section.NewPage:
+	case section.NewPage || s.orientation != was:
 		s.newPage()
 	case len(section.Signers) > 0:
 		s.need(50 + signerHeight*float64(len(section.Signers))) // they must share a page with what they sign
 	default:
-		s.need(40)
+		s.need(s.fit(40, 18))
 	}
 	if s.y > marginTop {
-		s.y += 4
+		s.y += s.fit(4, 0.5)
 	}
-	title := face{size: 13, colour: navy, bold: true}
-	s.use(title)
-	s.pdf.Bookmark(section.Title, 0, s.y)
-	s.paragraph(title, section.Title)
+	if section.Title != "" {
+		s.use(s.fonts.bold, 13) // the library encodes a bookmark to suit the current font
+		s.pdf.Bookmark(s.printable(section.Title), 0, s.y)
+		s.paragraph(face{size: s.fit(13, 10), colour: navy, bold: true}, section.Title)
+	}
 	for _, note := range section.Notes {
 		s.paragraph(face{size: 8, colour: grey}, note)
+	}
+	for _, c := range section.Charts {
+		s.chart(c)
 	}
 	for _, t := range section.Tables {
 		s.table(t)
 	}
-	if section.Matrix != nil {
-		s.matrix(section.Matrix)
+	if section.Grid != nil {
+		s.grid(section.Grid)
 	}
 	for _, signer := range section.Signers {
 		s.signer(signer)
@@ -164,7 +187,7 @@ func (s *sheet) section(section section) {
 const signerHeight = 27
 
 func (s *sheet) signer(role string) {
-	s.write(face{size: 9, colour: ink, bold: true}, marginSide, s.y+2, role)
+	s.write(face{size: 9, colour: ink, bold: true}, marginSide, s.y+2, s.printable(role))
 	const gap = 6
 	width := (s.width() - 2*gap) / 3
 	for i, label := range []string{"Name", "Place and date", "Signature"} {
@@ -176,7 +199,7 @@ func (s *sheet) signer(role string) {
 }
 
 // margins adds the banner and the footer to every page, now that they can be counted.
-func (s *sheet) margins(d document) {
+func (s *sheet) margins(bannerText, footerText string) {
 	pages := s.pdf.PageCount()
 	banner, footer := face{size: 9, colour: ink, bold: true}, face{size: 7.5, colour: grey}
 	for page := 1; page <= pages; page++ {
@@ -185,13 +208,13 @@ func (s *sheet) margins(d document) {
 		// The library measures up from the foot of the last page, whichever is current.
 		_, last := s.pdf.GetPageSize()
 		top := last - height
-		if d.Banner != "" {
+		if bannerText != "" {
 			s.fill(yellow, marginSide, top+9, width-2*marginSide, 6.5)
-			s.write(banner, (width-s.measure(banner, d.Banner))/2, top+10.1, d.Banner)
+			s.write(banner, (width-s.measure(banner, bannerText))/2, top+10.1, bannerText)
 		}
 		y, number := top+height-14, fmt.Sprintf("Page %d of %d", page, pages)
 		s.line(rule, marginSide, y, width-marginSide, y)
-		s.write(footer, marginSide, y+1, s.clip(footer, d.Footer, width-2*marginSide-30))
+		s.write(footer, marginSide, y+1, s.clip(footer, footerText, width-2*marginSide-30))
 		s.write(footer, width-marginSide-s.measure(footer, number), y+1, number)
 	}
 }

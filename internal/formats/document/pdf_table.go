@@ -1,9 +1,7 @@
-package report
+package document
 
 import (
 	"slices"
-
-	"nh3guard/internal/commissioning/survey"
 )
 
 const (
@@ -15,7 +13,7 @@ const (
 
 // box is a cell that has been measured.
 type box struct {
-	cell
+	Cell
 	face     face
 	x, width float64
 	lines    []string
@@ -23,17 +21,17 @@ type box struct {
 
 // band is a row that has been measured.
 type band struct {
-	style style
+	style Style
 	boxes []box
 	lines int
 }
 
 func (b band) height() float64 { return float64(b.lines)*face{size: cellSize}.leading() + 2*padY }
 
-func (s *sheet) measureRow(t table, r row) band {
+func (s *sheet) measureRow(t Table, r Row) band {
 	b, x, column := band{style: r.Style, lines: 1}, marginSide, 0
 	for _, c := range r.Cells {
-		box := box{cell: c, x: x, face: faceOf(r.Style, c)}
+		box := box{Cell: c, x: x, face: faceOf(r.Style, c)}
 		for range max(c.Span, 1) {
 			box.width += t.Widths[column] / 100 * s.width()
 			column++
@@ -44,22 +42,22 @@ func (s *sheet) measureRow(t table, r row) band {
 	return b
 }
 
-func faceOf(style style, c cell) face {
-	f := face{size: cellSize, colour: ink, code: c.Code, bold: style == caption || style == group}
+func faceOf(style Style, c Cell) face {
+	f := face{size: cellSize, colour: ink, code: c.Code, bold: style == Caption || style == Group}
 	switch {
-	case c.Result != "":
-		f.colour, f.bold = tones[c.Result], true
-	case style == caption:
+	case c.Tone != Plain:
+		f.colour, f.bold = tones[c.Tone], true
+	case style == Caption:
 		f.colour = white
-	case style == heading:
+	case style == Heading:
 		f.colour, f.bold, f.size = grey, true, 7
-	case style == quiet || c.Label:
+	case style == Quiet || c.Label:
 		f.colour = grey
 	}
 	return f
 }
 
-func (s *sheet) table(t table) {
+func (s *sheet) table(t Table) {
 	bands, total := make([]band, len(t.Rows)), 0.0
 	for i, r := range t.Rows {
 		bands[i] = s.measureRow(t, r)
@@ -71,7 +69,7 @@ func (s *sheet) table(t table) {
 	var repeated []band // what a reader needs again after a page break
 	for i, b := range bands {
 		height := b.height()
-		if b.style != body && b.style != quiet && i+1 < len(bands) {
+		if b.style != Body && b.style != Quiet && i+1 < len(bands) {
 			height += bands[i+1].height() // no title is left alone at the foot of a page
 		}
 		if height > s.room() && s.y > marginTop {
@@ -81,11 +79,11 @@ func (s *sheet) table(t table) {
 			}
 		}
 		s.drawRow(b)
-		if b.style == caption || b.style == heading {
+		if b.style == Caption || b.style == Heading {
 			repeated = append(repeated, b)
 		}
 	}
-	s.y += 3
+	s.y += s.fit(3, 1.5)
 }
 
 // drawRow draws a row, over several pages if it is taller than one.
@@ -96,12 +94,12 @@ func (s *sheet) drawRow(b band) {
 			s.newPage()
 		}
 		part := band{lines: min(b.lines-done, max(int((s.room()-2*padY)/leading+0.01), 1))}
-		if fill, ok := map[style]colour{caption: navy, group: tint}[b.style]; ok {
+		if fill, ok := map[Style]colour{Caption: navy, Group: tint}[b.style]; ok {
 			s.fill(fill, marginSide, s.y, s.width(), part.height())
 		}
 		for _, box := range b.boxes {
-			if box.Result != "" {
-				s.fill(washes[box.Result], box.x, s.y, box.width, part.height())
+			if box.Tone != Plain {
+				s.fill(washes[box.Tone], box.x, s.y, box.width, part.height())
 			}
 			for i := done; i < min(done+part.lines, len(box.lines)); i++ {
 				x := box.x + padX
@@ -114,51 +112,51 @@ func (s *sheet) drawRow(b band) {
 		s.y, done = s.y+part.height(), done+part.lines
 	}
 	under := rule
-	if b.style == heading {
+	if b.style == Heading {
 		under = ink
 	}
 	s.line(under, marginSide, s.y, marginSide+s.width(), s.y)
 }
 
-// The matrix, in millimetres.
+// The grid, in millimetres.
 const (
-	causeWidth    = 78.0
+	labelWidth    = 78.0
 	narrowestCell = 5.2
 	widestCell    = 9.0
 	tallestTag    = 45.0
 )
 
-// matrix draws as many outputs as fit across a page, then the next lot.
-func (s *sheet) matrix(m *survey.Matrix) {
-	across := int((s.width() - causeWidth) / narrowestCell)
-	for from := 0; from < len(m.Outputs); from += across {
-		to := min(from+across, len(m.Outputs))
-		cellWidth := min((s.width()-causeWidth)/float64(to-from), widestCell)
+// grid draws as many columns as fit across a page, then the next ones.
+func (s *sheet) grid(m *Grid) {
+	across := int((s.width() - labelWidth) / narrowestCell)
+	for from := 0; from < len(m.Columns); from += across {
+		to := min(from+across, len(m.Columns))
+		cellWidth := min((s.width()-labelWidth)/float64(to-from), widestCell)
 		if from > 0 {
 			s.newPage()
 		}
-		s.matrixHead(m.Outputs[from:to], cellWidth)
+		s.gridHead(m.Corner, m.Columns[from:to], cellWidth)
 		for _, r := range m.Rows {
 			cells := r.Cells[from:to]
-			if len(m.Outputs) > across && !slices.ContainsFunc(cells, func(c string) bool { return c != "" }) {
+			if len(m.Columns) > across && !slices.ContainsFunc(cells, func(c string) bool { return c != "" }) {
 				continue
 			}
 			f := face{size: 6.5, colour: ink}
-			cause := s.wrap(f, r.Cause, causeWidth-2*padX)
-			height := float64(len(cause))*f.leading() + 0.7
+			label := s.wrap(f, r.Label, labelWidth-2*padX)
+			height := float64(len(label))*f.leading() + 0.7
 			if height > s.room() {
 				s.newPage()
-				s.matrixHead(m.Outputs[from:to], cellWidth)
+				s.gridHead(m.Corner, m.Columns[from:to], cellWidth)
 			}
-			for i, line := range cause {
+			for i, line := range label {
 				s.write(f, marginSide+padX, s.y+0.35+float64(i)*f.leading(), line)
 			}
-			s.matrixCells(cells, cellWidth, height)
+			s.gridCells(cells, cellWidth, height)
 		}
 	}
 }
 
-func (s *sheet) matrixHead(tags []string, cellWidth float64) {
+func (s *sheet) gridHead(corner string, tags []string, cellWidth float64) {
 	f, height := face{size: 6.5, colour: ink, bold: true}, 0.0
 	labels := make([]string, len(tags))
 	for i, tag := range tags {
@@ -166,22 +164,22 @@ func (s *sheet) matrixHead(tags []string, cellWidth float64) {
 		height = max(height, s.measure(f, labels[i])+3)
 	}
 	for i, label := range labels {
-		x, y := marginSide+causeWidth+float64(i)*cellWidth+(cellWidth-f.leading())/2, s.y+height-1
+		x, y := marginSide+labelWidth+float64(i)*cellWidth+(cellWidth-f.leading())/2, s.y+height-1
 		s.pdf.TransformBegin()
 		s.pdf.TransformRotate(90, x, y)
 		s.write(f, x, y, label)
 		s.pdf.TransformEnd()
 	}
-	s.write(f, marginSide+padX, s.y+height-f.leading()-0.5, "Cause")
-	s.matrixCells(make([]string, len(tags)), cellWidth, height)
+	s.write(f, marginSide+padX, s.y+height-f.leading()-0.5, s.printable(corner))
+	s.gridCells(make([]string, len(tags)), cellWidth, height)
 }
 
-func (s *sheet) matrixCells(cells []string, width, height float64) {
-	x := marginSide + causeWidth
+func (s *sheet) gridCells(cells []string, width, height float64) {
+	x := marginSide + labelWidth
 	for _, text := range cells {
 		if text != "" {
 			f := face{size: 6.5, colour: navy, bold: true}
-			text = s.letters.printable(text)
+			text = s.printable(text)
 			f.size *= min(1, (width-0.6)/s.measure(f, text))
 			s.fill(tint, x, s.y, width, height)
 			s.write(f, x+(width-s.measure(f, text))/2, s.y+(height-f.leading())/2, text)
