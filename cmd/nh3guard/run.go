@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/controller/config"
 	"nh3guard/internal/app"
 	"nh3guard/internal/terminal/logbuffer"
 	"nh3guard/storage"
@@ -20,7 +19,7 @@ import (
 const defaultListen = "127.0.0.1:8080"
 
 func newRun() *cobra.Command {
-	var file string
+	var file *vesselFile
 	var options app.Options
 	cmd := &cobra.Command{
 		Use:     "run --config FILE --data DIR",
@@ -31,10 +30,9 @@ func newRun() *cobra.Command {
 It starts on any usable vessel file, even one that fails a design check, and logs
 the failures. A dead PLC, broker, disk or panel port is an alarm, and is tried again.`,
 		Example: "  nh3guard run --config vessel.yaml --data /var/lib/nh3guard",
-		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			if options.Vessel, err = config.Load(file); err != nil {
-				return unusable(err)
+			if options.Vessel, err = file.load(cmd); err != nil {
+				return err
 			}
 			if err := checkListen(options.Listen); err != nil {
 				return err
@@ -48,18 +46,18 @@ the failures. A dead PLC, broker, disk or panel port is an alarm, and is tried a
 			return run(cmd.Context(), options)
 		},
 	}
+	file = newVesselFile(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&file, "config", "", "the vessel `FILE`")
 	flags.StringVar(&options.DataDir, "data", "", "`DIR` for the log, the saved state and the accounts")
 	flags.StringVar(&options.Listen, "listen", defaultListen, "`ADDRESS` of the panel and the HTTP interface")
-	cobra.CheckErr(errors.Join(cmd.MarkFlagRequired("config"), cmd.MarkFlagRequired("data")))
+	cobra.CheckErr(cmd.MarkFlagRequired("data"))
 	return cmd
 }
 
 func run(ctx context.Context, options app.Options) error {
 	running, err := app.Start(ctx, options)
 	if errors.Is(err, storage.ErrInUse) {
-		return fmt.Errorf("%w; stop that one first, or give another --data", err)
+		return fmt.Errorf("%w; a controller is already running. Do not start a second one on the same plant; to replace it, stop it first", err)
 	} else if err != nil {
 		return err
 	}
