@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -80,11 +81,13 @@ func (c *Controller) save() {
 
 func (c *Controller) show(wall time.Time) {
 	vessel := c.options.Vessel
+	view := c.loop.state.View()
+	simulated := c.options.Simulated || slices.ContainsFunc(view.Links, func(l logic.LinkView) bool { return l.Simulated })
 	old := c.latest.Swap(&publication{
 		snapshot: &Snapshot{
 			Vessel: vessel.ID, Name: vessel.Name, Rules: vessel.Plant.Rules.Name,
-			Time: wall, Started: c.loop.started, Simulated: c.options.Simulated,
-			Revision: c.loop.revision, View: c.loop.state.View(),
+			Time: wall, Started: c.loop.started, Simulated: simulated,
+			Revision: c.loop.revision, View: view, Upkeep: c.upkeep.Load(),
 		},
 		superseded: make(chan struct{}),
 	})

@@ -51,6 +51,7 @@ type Controller struct {
 	requests chan request
 	stopped  chan struct{}
 	latest   atomic.Pointer[publication]
+	upkeep   atomic.Pointer[Upkeep]
 	loop     loop
 }
 
@@ -98,6 +99,9 @@ func (c *Controller) SetFault(ctx context.Context, kind logic.AlarmKind, name st
 	}
 	_, _ = c.submit(ctx, c.requests, request{fault: &fault}) // only fails once stopping
 }
+
+// SetUpkeep puts a summary, which must not change afterwards, in every later snapshot. It never blocks.
+func (c *Controller) SetUpkeep(summary *Upkeep) { c.upkeep.Store(summary) }
 
 // Record logs an event made outside the logic. It never blocks.
 func (c *Controller) Record(event logic.Event) {

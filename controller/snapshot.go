@@ -18,6 +18,30 @@ type Snapshot struct {
 	// Revision rises with every change other than a reading's or a countdown's.
 	Revision uint64 `json:"revision"`
 	logic.View
+	Upkeep *Upkeep `json:"upkeep,omitempty"` // nil until the records have been read
+}
+
+// Upkeep is what an office ashore wants to know of the engineer's records.
+type Upkeep struct {
+	Incidents []Incident `json:"incidents"` // the most recent, newest first
+	Overdue   []Overdue  `json:"overdue"`
+}
+
+// Incident is one leak, from its first alarm to its end.
+type Incident struct {
+	ID      string      `json:"id"`
+	Space   string      `json:"space"`
+	Began   time.Time   `json:"began"`
+	Ended   *time.Time  `json:"ended"`
+	PeakPPM float64     `json:"peak_ppm"`
+	Level   logic.Level `json:"level"`
+	Test    bool        `json:"test"`
+}
+
+// Overdue is a detector whose gas test is late.
+type Overdue struct {
+	Tag string    `json:"tag"`
+	Due time.Time `json:"due"`
 }
 
 // Source gives displays the state.

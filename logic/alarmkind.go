@@ -64,51 +64,52 @@ type alarmTraits struct {
 var alarmKinds = map[AlarmKind]alarmTraits{
 	GasAlarm: {
 		headline: "Ammonia alarm", priority: PriorityAlarm,
-		action: "Leave the space, shut the door and call the duty engineer.",
+		action: "Leave the space, close the door and call the duty engineer.",
 	},
 	GasShutdown: {
 		headline: "Ammonia shutdown", priority: PriorityEmergency,
-		action: "Keep out and count heads. Enter only with breathing apparatus and a gas suit.",
+		action: "Do not enter. Muster the crew. Rescue teams must wear breathing apparatus and gas suits.",
 	},
 	GasDeEnergise: {
 		headline: "Ammonia explosion risk", priority: PriorityEmergency,
-		action: "Risk of explosion. Keep everyone away; no flames, sparks or switching nearby.",
+		action: "Risk of explosion: no flames, sparks or switching nearby. Do not enter. Muster the crew. " +
+			"Rescue teams must wear breathing apparatus and gas suits.",
 	},
 	DetectorFault: {
 		headline: "Sensor fault", priority: PriorityWarning,
-		action: "Do not rely on this point. Check the sensor and its wiring.",
+		action: "Do not trust this sensor. Check the sensor and its wiring.",
 	},
 	Blind: {
 		headline: "No gas detection", priority: PriorityAlarm,
-		action: "Gas here would not be detected. Keep out, or carry a portable detector.",
+		action: "Gas here cannot be detected. Do not enter without a portable detector.",
 	},
 	LinkLost: {
 		headline: "PLC link lost", priority: PriorityAlarm,
-		action: "Gas would not be detected. Check the PLC and its network; carry a portable detector.",
+		action: "Gas cannot be detected. Check the PLC and its network. Carry a portable detector.",
 	},
 	OutputFailed: {
 		headline: "Output failed", priority: PriorityAlarm,
-		action: "Check the equipment. If it is needed, work it by hand from a safe place.",
+		action: "Check the equipment. If it is needed, operate it manually from a safe place.",
 	},
 	OutputHeld: {
 		headline: "Output held", priority: PriorityWarning,
-		action: "Find out why it acted, make sure that the space is safe, then reset.",
+		action: "Find out why it is active. Make sure that the space is safe, then reset.",
 	},
 	WatchdogFailed: {
-		headline: "PLC watchdog not fed", priority: PriorityWarning,
-		action: "Expect the PLC to fail safe. Check that its watchdog point is writable.",
+		headline: "PLC watchdog fault", priority: PriorityWarning,
+		action: "The PLC may stop the plant. Check its watchdog, and that no other controller uses it.",
 	},
 	DelugeTime: {
-		headline: "Deluge time is up", priority: PriorityWarning,
+		headline: "Deluge tank may be empty", priority: PriorityWarning,
 		action: "Check the tank, the bilges and stability. An engineer may stop the water.",
 	},
 	Inhibited: {
 		headline: "Detector inhibited", priority: PriorityWarning, standing: true,
-		action: "This detector protects nobody. End the inhibit when the work is done.",
+		action: "This detector gives no protection. End the inhibit when the work is done.",
 	},
 	OutputStopped: {
 		headline: "Output stopped", priority: PriorityWarning, standing: true,
-		action: "Keep watch on the space. The output starts again when the stop ends.",
+		action: "Watch the space. The output starts again when the stop ends.",
 	},
 	CalibrationDue: {
 		headline: "Calibration due", priority: PriorityCaution, standing: true,
@@ -116,7 +117,7 @@ var alarmKinds = map[AlarmKind]alarmTraits{
 	},
 	TestRunning: {
 		headline: "Survey test", priority: PriorityCaution, standing: true,
-		action: "Outputs act for real. Treat an alarm from any other detector as a leak.",
+		action: "Equipment will really operate. An alarm from any other detector is a real leak.",
 	},
 	GasUnconfirmed: {
 		headline: "High ammonia on one detector", priority: PriorityEmergency,
@@ -128,7 +129,7 @@ var alarmKinds = map[AlarmKind]alarmTraits{
 	},
 	DetectorOffline: {
 		headline: "Detector offline", priority: PriorityWarning,
-		action: "This detector protects nobody now. Put it back in service when the work is done.",
+		action: "This detector gives no protection now. Return it to service when the work is done.",
 	},
 	InhibitEnding: {
 		headline: "Inhibit will end in a trip", priority: PriorityAlarm,
@@ -140,7 +141,7 @@ var alarmKinds = map[AlarmKind]alarmTraits{
 	},
 	GasTestFailed: {
 		headline: "Gas test failed", priority: PriorityWarning, standing: true, ownFault: true,
-		action: "Do not rely on this detector. Adjust or replace it, then test it again.",
+		action: "Do not trust this detector. Adjust or replace it, then test it again.",
 	},
 	DetectorExposed: {
 		headline: "Detector needs a gas test", priority: PriorityCaution, standing: true, ownFault: true,
@@ -160,15 +161,15 @@ var alarmKinds = map[AlarmKind]alarmTraits{
 	},
 	StorageFailed: {
 		headline: "Storage failed", priority: PriorityWarning, ownFault: true,
-		action: "Protection goes on, but the log may not. Check the controller's disk.",
+		action: "Protection continues, but events may not be saved. Check the controller's disk.",
 	},
 	MQTTLost: {
 		headline: "MQTT broker lost", priority: PriorityWarning, ownFault: true,
-		action: "Protection goes on, but repeaters are out of date. Check the broker and network.",
+		action: "Protection continues, but repeaters are not updated. Check the broker and network.",
 	},
 	ComponentFailed: {
 		headline: "Controller part failed", priority: PriorityWarning, ownFault: true,
-		action: "Protection goes on, but a display may be out of date. Tell the chief engineer.",
+		action: "Protection continues, but a display may not be updated. Tell the chief engineer.",
 	},
 }
 
@@ -184,6 +185,11 @@ func AlarmKinds() []AlarmKind {
 	}
 	slices.Sort(kinds)
 	return kinds
+}
+
+// Wording returns an alarm's headline, and what the crew should do when it is raised in that space.
+func (p *Plant) Wording(kind AlarmKind, space string) (headline, action string) {
+	return kind.traits().headline, p.advise(kind, p.Space(space)).action
 }
 
 func (k AlarmKind) traits() alarmTraits {

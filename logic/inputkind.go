@@ -39,7 +39,7 @@ type InputTraits struct {
 var inputKinds = map[InputKind]InputTraits{
 	"ventilation_running": {
 		Name: "Ventilation", Label: "Ventilation has stopped", Clause: "ABS 5-12-8/3.3.3 ii", WhenFalse: true,
-		priority: PriorityAlarm, action: "Restart the fan. Keep out of the space until it runs.",
+		priority: PriorityAlarm, action: "Restart the fan. Do not enter until it runs.",
 	},
 	"condenser_ph": {
 		Name: "Condenser pH", Label: "Condenser water pH is abnormal", Clause: "ABS 5-12-8/3.9.4",
@@ -59,48 +59,48 @@ var inputKinds = map[InputKind]InputTraits{
 	},
 	"bilge_high": {
 		Name: "Bilge level", Label: "Bilge level is high", Clause: "CR 3.2.5 (e); DNV Sec.3 A401, Sec.5 A207",
-		priority: PriorityAlarm, action: "Pump it out and find the source. Free water endangers stability.",
+		priority: PriorityAlarm, action: "Pump out the water and find its source. Free water is a danger to stability.",
 	},
 	"person_trapped": {
 		Name: "Person-trapped call", Label: "A person is trapped", Clause: "CR 3.5.3 (b)",
-		priority: PriorityEmergency, action: "Send help now. Check the gas reading before anyone goes in.",
+		priority: PriorityEmergency, action: "Send help now. Check the gas reading before anyone enters.",
 	},
 	"door_open": {
 		Name: "Door", Label: "A gas-tight door is open", Clause: "ABS 5-12-8/3.3.2 i b",
-		priority: PriorityWarning, action: "Shut the door.",
+		priority: PriorityWarning, action: "Close the door.",
 	},
 	"power_failure": {
 		Name: "Power supply", Label: "A power supply has failed",
-		priority: PriorityAlarm, action: "Restore the supply before the batteries run down.",
+		priority: PriorityAlarm, action: "Restore the supply before the batteries are empty.",
 	},
 	"alarm": {
 		Name: "Alarm contact", Label: "Plant alarm",
 		priority: PriorityAlarm, action: "Call the duty engineer.",
 	},
 	"engineers_call_button": {
-		Name: "Engineers' call button", Label: "Engineers called by hand", Clause: "CR 4.2.6",
+		Name: "Engineers' call button", Label: "Engineers called", Clause: "CR 4.2.6",
 		priority: PriorityAlarm, action: "Go to the engine control room, then acknowledge the call.",
 	},
 	"status": {Role: Shows, Name: "Status", Label: "Status", Clause: "DNV Sec.5 A104"},
 
 	"deluge_button": {
 		Role: Starts, Effect: StartDeluge,
-		Name: "Deluge button", Label: "Deluge started by hand", Clause: "ABS 5-12-8/3.3.6 viii",
-		priority: PriorityAlarm, action: "Treat it as a leak until you know why. Watch the bilges.",
+		Name: "Deluge button", Label: "Deluge started manually", Clause: "ABS 5-12-8/3.3.6 viii",
+		priority: PriorityAlarm, action: "Act as for a leak until you know the cause. Watch the bilges.",
 	},
 	"water_screen_button": {
 		Role: Starts, Effect: StartWaterScreen,
-		Name: "Water screen button", Label: "Water screens started by hand", Clause: "ABS 5-12-8/3.3.2 i a, 5.3.2 iii",
-		priority: PriorityAlarm, action: "Treat it as a leak until you know why. Watch the bilges.",
+		Name: "Water screen button", Label: "Water screens started manually", Clause: "ABS 5-12-8/3.3.2 i a, 5.3.2 iii",
+		priority: PriorityAlarm, action: "Act as for a leak until you know the cause. Watch the bilges.",
 	},
 	"evacuation_button": {
 		Role: Starts, Effect: StartEvacuation,
-		Name: "Evacuation button", Label: "Gas evacuation started by hand", Clause: "ABS 5-12-8/3.3.4 iv",
-		priority: PriorityAlarm, action: "Treat it as a leak until you know why. Keep clear of the exhaust outlet.",
+		Name: "Evacuation button", Label: "Gas evacuation started manually", Clause: "ABS 5-12-8/3.3.4 iv",
+		priority: PriorityAlarm, action: "Act as for a leak until you know the cause. Stay away from the exhaust outlet.",
 	},
 	"emergency_stop_button": {
 		Role: Starts, Effect: StartEmergencyStop,
-		Name: "Emergency stop", Label: "Emergency stop by hand", Clause: "ABS 5-12-8/3.15.2 ii c",
+		Name: "Emergency stop", Label: "Manual emergency stop", Clause: "ABS 5-12-8/3.15.2 ii c",
 		priority: PriorityAlarm, action: "Find out who stopped the plant, and why, before you reset.",
 	},
 

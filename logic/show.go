@@ -6,10 +6,6 @@ import (
 	"slices"
 )
 
-// nearOpeningsM is the distance from the exhaust outlet within which openings must
-// be shut on a gas alarm: ABS 5-12-8/3.3.3 vi b.
-const nearOpeningsM = 10
-
 // View returns the plant as people see it. Nothing in it changes afterwards.
 func (s *State) View() View {
 	view := View{
@@ -58,33 +54,18 @@ func (a *alarm) urgency() int {
 }
 
 func (s *State) showAlarm(a *alarm) Alarm {
+	var place *Space
+	if a.about.space != nil {
+		place = a.about.space.Space
+	}
+	advice := s.plant.advise(a.kind, place)
 	return Alarm{
 		ID: a.id, Occurrence: a.occurrence, Kind: a.kind, Space: a.cause.Space, Tag: a.cause.Tag,
 		Priority: a.traits.priority, Active: a.active, Acknowledged: a.acknowledged,
 		Silenced: !a.acknowledged && !a.sounds(s.now), Escalated: a.escalated,
-		Since: a.cause.Time, Text: a.cause.Text, Action: s.guidance(a), Clause: a.cause.Clause,
+		Since: a.cause.Time, Text: a.cause.Text, Action: advice.action, Clause: a.cause.Clause,
+		OwnAction: advice.own, Advice: advice.name,
 	}
-}
-
-// guidance returns what the crew should do: the space's own words, the vessel's, or the built-in ones.
-func (s *State) guidance(a *alarm) string {
-	sp := a.about.space
-	if sp == nil {
-		return cmp.Or(s.plant.Guidance[a.kind], a.traits.action)
-	}
-	if own := sp.Guidance[a.kind]; own != "" {
-		return own
-	}
-	if a.kind == GasAlarm && sp.Kind == ReliefLine {
-		// The vessel's general words tell people to leave a room, which a pipe is not.
-		return "A relief valve is passing ammonia. Keep clear of its outlet, and check the plant's pressures."
-	}
-	action := cmp.Or(s.plant.Guidance[a.kind], a.traits.action)
-	distance := cmp.Or(sp.served, sp).Design.OutletDistanceM
-	if slices.Contains(gasAlarmKinds[:], a.kind) && distance != nil && *distance < nearOpeningsM {
-		action += " Shut all openings within 10 m of the exhaust outlet."
-	}
-	return action
 }
 
 func (s *State) showSpace(sp *space) SpaceView {

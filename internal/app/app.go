@@ -27,6 +27,10 @@ type Options struct {
 	DataDir string
 	Listen  string       // the panel's address; port 0 takes a free one, and empty serves none
 	Log     *slog.Logger // its handler must not block; nil discards
+	// Side is which of a pair this is, and empty for a single controller. PairListen, when set,
+	// is where it listens for its partner, in place of its address in the vessel file.
+	Side       logic.Side
+	PairListen string
 	// Simulator, when set, is the plant behind the vessel's links. Everything is
 	// then marked as simulated, and visitors on loopback have every right.
 	Simulator *simulator.Plant

@@ -3,6 +3,7 @@ package app
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -82,7 +83,7 @@ func (a *App) logFailure(name string, err error) {
 	if panicked, ok := errors.AsType[*contain.Panic](err); ok {
 		log = log.With("stack", panicked.Stack)
 	}
-	log.Error("a part has failed; protection goes on")
+	log.Error("a part has failed; protection continues")
 }
 
 // watch keeps an alarm in step with a part's own account of its health.
@@ -92,6 +93,30 @@ func (a *App) watch(kind logic.AlarmKind, name string, fault func() error) {
 			if err := fault(); err != nil || faulty {
 				faulty = err != nil
 				a.Controller.SetFault(ctx, kind, name, err)
+			}
+			if !sleep.For(ctx, watchEvery) {
+				return nil
+			}
+		}
+	})
+}
+
+// watchFaults does the same for a part that has several alarms. It is asked for all that are present now.
+func (a *App) watchFaults(name string, faults func() []logic.Fault) {
+	var present []logic.Fault
+	a.supervise(a.displays, name+" monitor", func(ctx context.Context) error {
+		for {
+			before := present
+			present = faults()
+			for _, fault := range before {
+				if !slices.ContainsFunc(present, func(f logic.Fault) bool { return f.Kind == fault.Kind && f.Name == fault.Name }) {
+					a.Controller.SetFault(ctx, fault.Kind, fault.Name, nil)
+				}
+			}
+			for _, fault := range present {
+				if !slices.Contains(before, fault) {
+					a.Controller.SetFault(ctx, fault.Kind, fault.Name, errors.New(fault.Cause))
+				}
 			}
 			if !sleep.For(ctx, watchEvery) {
 				return nil
