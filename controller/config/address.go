@@ -72,3 +72,13 @@ func ParseNode(text string) Node {
 	}
 	return n
 }
+
+func (n Node) isBit() bool { return n.Bit != Whole || n.Table == "coil" || n.Table == "discrete" }
+
+// cells counts the variables, registers or coils that the node takes up.
+func (n Node) cells() uint16 {
+	if strings.HasSuffix(n.Type, "32") {
+		return 2
+	}
+	return 1
+}

@@ -30,8 +30,36 @@ func (r *reader) readDetector(s *section, space *logic.Space, lowestPPM float64)
 	if s.has("calibration_interval") {
 		s.require("calibrated", "calibration_interval counts from it, so add the date, such as 2026-03-31")
 	}
+	wiring := readSignal(s, point)
+	wiring.Make, wiring.SerialNumber = s.text("make"), s.text("serial_number")
+	statuses := readModel(s, &wiring)
+	if statuses = slices.Concat(statuses, readStatuses(s, wiring.Point)); len(statuses) > 0 {
+		put(&r.vessel.Statuses, tag, statuses)
+	}
+	detector.Counts, detector.Status = wiring.RawRange != nil, len(statuses) > 0
 	r.plant.Detectors = append(r.plant.Detectors, detector)
-	r.vessel.Detectors = append(r.vessel.Detectors, readSignal(s, point))
+	r.vessel.Detectors = append(r.vessel.Detectors, wiring)
+}
+
+// readModel fills in a detector's node from the built-in table, and returns that table's status rules.
+func readModel(s *section, detector *Detector) []Status {
+	detector.Model = oneOf(s, "model", modelNames()...)
+	node, statuses, found := modelOf(detector.Model, s.device(detector.Link, 1))
+	if !found {
+		return nil
+	}
+	s.forbid("has no effect with model, which gives ppm", "remove it", "raw_range")
+	if detector.Signal != SignalPPM {
+		s.fail("signal", "signal must be ppm with model", "remove it")
+	}
+	detector.Node = node
+	s.claim("model", detector.Link, ParseNode(node), measured)
+	for _, status := range statuses {
+		if status.Node != "" {
+			s.claim("model", detector.Link, ParseNode(status.Node), shared)
+		}
+	}
+	return statuses
 }
 
 func (s *section) levels() []logic.Level {

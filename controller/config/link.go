@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"slices"
@@ -42,30 +43,72 @@ func (r *reader) readLinks(file *section) {
 	}
 }
 
+// The schemes of network endpoints: each one's usual port, and what it speaks.
+var (
+	linkPorts     = map[string]string{"opc.tcp": "4840", "modbus": "502", "modbus+rtu": "502"}
+	linkProtocols = map[string]Protocol{"opc.tcp": OPCUA, "modbus": ModbusTCP, "modbus+rtu": ModbusRTU, "modbus+serial": ModbusSerial}
+)
+
 func (r *reader) readLink(name string, s *section) {
 	link := Link{Name: name, Timeout: s.duration("timeout", time.Second, 100*time.Millisecond, 5*time.Second)}
-	if link.Timeout <= r.vessel.Poll {
-		s.fail("timeout", fmt.Sprintf("timeout (%s) must be longer than poll (%s)", formatDuration(link.Timeout), formatDuration(r.vessel.Poll)),
-			"lengthen it, or poll more often")
+	link.Protocol, link.Endpoint = s.endpoint()
+	if link.Protocol == OPCUA {
+		r.readOPCLink(s, &link)
+	} else {
+		r.readModbusLink(s, &link)
 	}
-	s.require("endpoint", "add the PLC's address, such as opc.tcp://192.0.2.10:4840")
-	if endpoint := s.url("endpoint", "opc.tcp://192.0.2.10:4840", map[string]string{"opc.tcp": "4840"}); endpoint != nil {
-		link.Endpoint = endpoint.String()
+	if link.Protocol != ModbusSerial && link.Endpoint != "" {
+		s.forbid("is only for a serial port", "remove it; a gateway has its own settings", "baud", "parity", "stop_bits")
 	}
-
-	s.require("security", `write "security: Basic256Sha256", or "security: none" for a link that is neither signed nor encrypted`)
-	link.Security = oneOf(s, "security", SecurityNone, SecurityBasic256Sha256)
-	if link.Security == SecurityNone {
-		s.forbid("needs a secure link", `write "security: Basic256Sha256", or remove it`, "server_fingerprint", "username")
-	}
-	link.ServerFingerprint = s.fingerprint("server_fingerprint")
-	link.Login = s.login()
 
 	index := len(r.vessel.Links)
 	r.vessel.Links = append(r.vessel.Links, link)
 	r.vessel.Links[index].Heartbeat = s.node("heartbeat", index, shared)
 	r.vessel.Links[index].Watchdog = s.node("watchdog", index, written)
-	r.plant.Links = append(r.plant.Links, logic.Link{Name: name, Timeout: link.Timeout, Heartbeat: s.has("heartbeat"), Watchdog: s.has("watchdog")})
+	r.vessel.Links[index].WatchdogB = s.nodeB("watchdog", index)
+	// A bus may be polled less often than its timeout, and is not lost between two polls.
+	patience := max(link.Timeout, cmp.Or(link.Poll, r.vessel.Poll))
+	r.plant.Links = append(r.plant.Links, logic.Link{Name: name, Timeout: patience, Heartbeat: s.has("heartbeat"), Watchdog: s.has("watchdog")})
+}
+
+func (s *section) endpoint() (Protocol, string) {
+	s.require("endpoint", "add the PLC's address, such as opc.tcp://192.0.2.10:4840")
+	scheme, rest, _ := strings.Cut(s.text("endpoint"), "://")
+	protocol, example := linkProtocols[strings.ToLower(scheme)], "opc.tcp://192.0.2.10:4840"
+	switch protocol {
+	case ModbusSerial:
+		return protocol, s.serialEndpoint(rest)
+	case ModbusTCP, ModbusRTU:
+		example = strings.ToLower(scheme) + "://192.0.2.30:502"
+	}
+	address := s.url("endpoint", example, linkPorts)
+	switch {
+	case address == nil:
+		return protocol, ""
+	case protocol == OPCUA:
+	case strings.Trim(address.Path, "/") != "":
+		s.fail("endpoint", "a Modbus endpoint ends with its port", "write it like "+example+", and give the unit id as device on each point")
+	default:
+		address.Path = ""
+	}
+	return protocol, address.String()
+}
+
+func (r *reader) readOPCLink(s *section, link *Link) {
+	if link.Timeout <= r.vessel.Poll {
+		s.fail("timeout", fmt.Sprintf("timeout (%s) must be longer than poll (%s)", formatDuration(link.Timeout), formatDuration(r.vessel.Poll)),
+			"lengthen it, or poll more often")
+	}
+	if link.Endpoint != "" {
+		s.forbid(onlyForModbus, "set poll under timing", "poll")
+	}
+	s.require("security", `write "security: Basic256Sha256", or "security: none" for a link that is neither signed nor encrypted`)
+	link.Security = oneOf(s, "security", SecurityNone, SecurityBasic256Sha256, SecurityAes128Sha256RsaOaep, SecurityAes256Sha256RsaPss)
+	if link.Security == SecurityNone {
+		s.forbid("needs a secure link", `write "security: Basic256Sha256", or remove it`, "server_fingerprint", "username")
+	}
+	link.ServerFingerprint = s.fingerprint("server_fingerprint")
+	link.Login = s.login()
 }
 
 var fingerprintNoise = strings.NewReplacer("sha256", "", "sha-256", "", ":", "", " ", "", "-", "")

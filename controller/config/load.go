@@ -40,7 +40,7 @@ func Parse(name string, data []byte) (*Vessel, error) {
 		plant:  plant,
 		spaces: map[string]int{},
 		tags:   map[string]tagUse{},
-		nodes:  map[nodeKey]nodeUse{},
+		nodes:  map[cell][]nodeUse{},
 	}
 	r.readFile(root)
 	if len(r.problems) > 0 {
@@ -63,11 +63,20 @@ type reader struct {
 	// Ids and tags are held in lower case: two that differ only in case are one.
 	spaces         map[string]int // an index into plant.Spaces
 	tags           map[string]tagUse
-	nodes          map[nodeKey]nodeUse
+	nodes          map[cell][]nodeUse
+	planExtent     [2]float64 // the greatest x and y of any place
 	outputSections []*section // parallel to plant.Outputs
 }
 
 func (r *reader) full() bool { return len(r.problems) >= maxProblems }
+
+// put adds to a map that stays nil while the file gives it nothing.
+func put[Value any](entries *map[string]Value, key string, value Value) {
+	if *entries == nil {
+		*entries = map[string]Value{}
+	}
+	(*entries)[key] = value
+}
 
 func (r *reader) readFile(root *yaml.Node) {
 	file := r.open("file", "", root.Line, root)
@@ -84,19 +93,25 @@ func (r *reader) readFile(root *yaml.Node) {
 		r.vessel.ID = vessel.id()
 	}
 	r.vessel.Name = cmp.Or(vessel.text("name"), r.vessel.ID)
+	r.vessel.Particulars = readParticulars(vessel)
 	r.plant.LengthM = vessel.numberOr("length_m", 0, 1, 500)
 
 	// Under a wrong name the set points are still worth checking, so some rule set must stand in.
 	r.plant.Rules, _ = rules.Set(cmp.Or(requireOneOf(file, "rules", rules.Names()...), rules.ABS2019))
 	r.plant.Guidance = readGuidance(file)
 	r.readTiming(file.child("timing"))
+	r.readPair(file)
+	r.readDeckPlan(file)
 	r.readLinks(file)
 	r.readSpaces(file)
+	r.finishDeckPlan(file)
 
 	r.vessel.MQTT = readMQTT(file.child("mqtt"))
 	r.vessel.Panel = readPanel(file.child("panel"))
 	r.vessel.Bridge = readBridge(file.child("bridge"))
 	r.vessel.Storage = readStorage(file.child("storage"))
+	r.vessel.Modbus = ModbusServer{Listen: file.child("modbus").address("listen")}
+	r.vessel.GasTest = readGasTest(file.child("gas_test"))
 }
 
 func (r *reader) readTiming(s *section) {

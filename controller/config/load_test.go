@@ -32,6 +32,8 @@ spaces:
   - {tag: AT-1, node: ns=1;i=1, range_ppm: 1000}
 `
 
+var defaultGasTest = GasTest{TolerancePercent: 20, T90: 2 * time.Minute, Interval: 180 * day}
+
 func mustParse(t testing.TB, text string) *Vessel {
 	t.Helper()
 	vessel, err := Parse("v.yaml", []byte(text))
@@ -43,7 +45,7 @@ func mustParse(t testing.TB, text string) *Vessel {
 
 func same(t *testing.T, want, got *Vessel) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(Vessel{}, "Hash")); diff != "" {
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(Vessel{}, "Hash", "Source")); diff != "" {
 		t.Errorf("-want +got:\n%s", diff)
 	}
 }
@@ -64,6 +66,7 @@ func TestDefaults(t *testing.T) {
 		Detectors: []Detector{{Point: Point{Node: "ns=1;i=1"}, Signal: SignalPPM, FaultBelowMA: 3.8, FaultAboveMA: 22.5}},
 		MQTT:      MQTT{Broker: EmbeddedBroker, Listen: "127.0.0.1:1883"},
 		Bridge:    Bridge{Source: "ER0001"},
+		GasTest:   defaultGasTest,
 		Storage:   Storage{KeepEvents: 5 * 365 * 24 * time.Hour, MaxLogBytes: 512 << 20, MaxHistoryBytes: 2 << 30},
 	}, got)
 	if want := fmt.Sprintf("%x", sha256.Sum256([]byte(smallest))); got.Hash != want {
@@ -86,12 +89,14 @@ func TestEveryKeyIsRead(t *testing.T) {
 				Login: Login{Username: "guard", PasswordFile: beside("secrets/plc")}},
 			{Name: "plant", Endpoint: "opc.tcp://[::1]:4841", Timeout: time.Second, Security: SecurityNone},
 		},
-		Detectors: []Detector{{Point{0, `nsu=urn:maker:plc;s="DB"."Gas 1"`}, SignalCurrent, &[2]float64{0, 27648}, 3.625, 21}},
-		Inputs:    []Point{{1, "ns=2;i=17"}},
-		Outputs:   []Output{{Point{1, "ns=2;i=2"}, false, ""}, {Point{1, "ns=2;i=1"}, false, "ns=2;i=17"}, {Point{1, "ns=2;i=3"}, true, "ns=2;i=4"}},
+		Detectors: []Detector{{Point: Point{0, `nsu=urn:maker:plc;s="DB"."Gas 1"`}, Signal: SignalCurrent, RawRange: &[2]float64{0, 27648},
+			FaultBelowMA: 3.625, FaultAboveMA: 21}},
+		Inputs:  []Point{{1, "ns=2;i=17"}},
+		Outputs: []Output{{Point{1, "ns=2;i=2"}, false, "", ""}, {Point{1, "ns=2;i=1"}, false, "ns=2;i=17", ""}, {Point{1, "ns=2;i=3"}, true, "ns=2;i=4", ""}},
+		GasTest: defaultGasTest,
 		MQTT: MQTT{Broker: EmbeddedBroker, Listen: "0.0.0.0:8883", Reader: Login{Username: "bridge", PasswordEnv: "BRIDGE_PASSWORD"},
 			TLS: KeyPair{beside("broker.crt"), beside("broker.key")}},
-		Panel:   Panel{KeyPair{beside("panel.crt"), beside("panel.key")}, true, []string{"nh3.ship.example"}},
+		Panel:   Panel{TLS: KeyPair{beside("panel.crt"), beside("panel.key")}, OpenViewing: true, Hosts: []string{"nh3.ship.example"}},
 		Bridge:  Bridge{":10110", "239.192.0.1:60001", "239.192.0.2:60002", "ER0007"},
 		Storage: Storage{180 * 24 * time.Hour, 64 << 20, 128 << 20},
 	}, got)
@@ -116,16 +121,16 @@ func everyKeyPlant() *logic.Plant {
 		}},
 		Detectors: []logic.Detector{{
 			Tag: "AT-1", Name: "Receiver head", Space: "plant", Link: "gas", RangePPM: 100, Levels: []logic.Level{logic.LevelAlarm, logic.LevelShutdown},
-			ExhaustDuct: true, Position: "Deckhead", Above: "Receiver",
+			ExhaustDuct: true, Position: "Deckhead", Above: "Receiver", Counts: true,
 			Calibrated: time.Date(2026, 3, 31, 0, 0, 0, 0, time.UTC), CalibrationInterval: 26 * 7 * 24 * time.Hour,
 		}},
 		Inputs: []logic.Input{{Tag: "PT-1", Name: "Main", Space: "plant", Link: "plant", Kind: "deluge_pressure",
 			Low: new(-0.5), High: new(9.0), Unit: "bar", Delay: 3 * time.Second, Invert: true}},
 		Outputs: []logic.Output{
-			{Tag: "P-2", Space: "plant", Link: "plant", Kind: logic.DelugePump, StandbyFor: "P-1"},
-			{Tag: "P-1", Space: "plant", Link: "plant", Kind: logic.DelugePump, Feedback: true, Within: 10 * time.Second},
+			{Tag: "P-2", Space: "plant", Link: "plant", Kind: logic.DelugePump, StandbyFor: "P-1", Node: "ns=2;i=2"},
+			{Tag: "P-1", Space: "plant", Link: "plant", Kind: logic.DelugePump, Feedback: true, Within: 10 * time.Second, Node: "ns=2;i=1"},
 			{Tag: "XV-1", Name: "King valve", Space: "plant", Link: "plant", Kind: logic.IsolationValve, Line: "supply",
-				After: 1500 * time.Millisecond, AlsoFrom: []string{"lobby"}, Feedback: true, Within: 30 * time.Second},
+				After: 1500 * time.Millisecond, AlsoFrom: []string{"lobby"}, Feedback: true, Within: 30 * time.Second, Node: "ns=2;i=3", Invert: true},
 		},
 	}
 }

@@ -42,46 +42,59 @@ func canonicalNode(text string) (string, bool) {
 	return scheme + "=" + namespace + ";" + kind + "=" + id, ok
 }
 
-// nodeRole says what else may use a node.
-type nodeRole int
-
-const (
-	shared   nodeRole = iota // read: one contact may serve several inputs and feedbacks
-	measured                 // a detector's: a second one on it would count one head twice
-	written                  // nothing else: two writers would fight, and a reader would see only our own demand
-)
-
-// nodeKey holds the endpoint, not the link, since two links may reach one server.
-type nodeKey struct{ endpoint, node string }
-
-type nodeUse struct {
-	role  nodeRole
-	owner *section
-	key   string
+// node reads a node on a link, and refuses one that is already in use.
+func (s *section) node(key string, link int, role nodeRole) string {
+	read := s.opcNode
+	if s.onModbus(link) || s.protocolUnknown(link) && s.namesAddress(key) {
+		read = s.modbusNode
+	}
+	before := len(s.problems) + s.unlisted
+	node, given := read(key, link)
+	switch {
+	case !given || len(s.problems)+s.unlisted > before:
+		return ""
+	case role == written && (node.Element != Whole || node.Bit != Whole):
+		s.fail(key, key+" is written, so it cannot be a bit or an element: writing one could undo a change to its neighbours",
+			"give it a whole variable, coil or register")
+	case role == written && (node.Table == "input" || node.Table == "discrete"):
+		s.fail(key, key+" is written, and Modbus can only read an input register or a discrete input", "use a coil or a holding register")
+	case role == measured && node.isBit() && !s.has("raw_range"):
+		s.fail(key, key+" is one bit, which cannot hold a gas reading", "name the reading here, and put a fault bit under status")
+	default:
+		s.claim(key, link, node, role)
+	}
+	return node.String()
 }
 
-// node reads a node id on a link, and refuses one that is already in use.
-func (s *section) node(key string, link int, role nodeRole) string {
+// opcNode reads a node id, alone or in a mapping that picks a part of its value.
+func (s *section) opcNode(key string, _ int) (Node, bool) {
+	node := Node{Element: Whole, Bit: Whole}
+	if !s.holdsMapping(key) {
+		node.ID = s.nodeID(key)
+		return node, node.ID != ""
+	}
+	parts := s.childAs("node", key)
+	if s.namesAddress(key) {
+		s.fail(key, key+" is a Modbus address, but its link is OPC UA", "name the Modbus link in link, or write a node id")
+		return node, false
+	}
+	parts.require("id", "add the node id, as in {id: ns=2;s=Flags, bit: 6}")
+	parts.forbid(onlyForModbus, "remove it", "device", "type", "order")
+	node.ID = parts.nodeID("id")
+	node.Element = parts.integer("element", Whole, 0, maxElement)
+	node.Bit = parts.integer("bit", Whole, 0, 63)
+	return node, true
+}
+
+func (s *section) nodeID(key string) string {
 	text, ok := s.word(key)
 	if !ok {
 		return ""
 	}
-	node, ok := canonicalNode(text)
+	id, ok := canonicalNode(text)
 	if !ok {
 		s.fail(key, fmt.Sprintf("%s %.80q is not a node id", key, text), "write it like ns=2;s=Name, ns=2;i=1001 or nsu=urn:maker:plc;s=Name")
 		return ""
 	}
-	if link < 0 || s.vessel.Links[link].Endpoint == "" {
-		return node
-	}
-	place := nodeKey{s.vessel.Links[link].Endpoint, node}
-	first, taken := s.nodes[place]
-	switch {
-	case !taken || first.role == shared && role == measured:
-		s.nodes[place] = nodeUse{role, s, key}
-	case first.role == written || role == written || first.role == measured && role == measured:
-		s.clash(s.lineOf(key), first.owner.lineOf(first.key),
-			fmt.Sprintf("%s %s is also the %s of %s", key, node, first.key, first.owner.label), "give each its own node")
-	}
-	return node
+	return id
 }

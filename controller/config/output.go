@@ -10,6 +10,10 @@ import (
 	"nh3guard/logic"
 )
 
+func isCommonRelay(kind logic.OutputKind) bool {
+	return kind == logic.CommonFault || kind == logic.CommonAlarm
+}
+
 func (r *reader) readOutput(s *section, space *logic.Space) {
 	tag, link, point := s.point(written, len(r.plant.Outputs))
 	kind := requireOneOf(s, "kind", outputKinds...)
@@ -21,6 +25,9 @@ func (r *reader) readOutput(s *section, space *logic.Space) {
 	}
 	if kind.Annunciates() {
 		s.forbid("cannot delay a warning to people", "remove it", "after")
+	}
+	if isCommonRelay(kind) {
+		s.forbid("has no effect on a "+string(kind), "list the relay under a control_station, where it covers the whole vessel", "also_from")
 	}
 	if kind == logic.DelugePump && s.has("standby_for") && !s.has("also_from") {
 		s.forbid("cannot delay a standby, which starts when its duty pump fails", "remove it, or give the duty pump a longer within", "after")
@@ -46,7 +53,10 @@ func (r *reader) readOutput(s *section, space *logic.Space) {
 		}
 	}
 	r.plant.Outputs = append(r.plant.Outputs, output)
-	r.vessel.Outputs = append(r.vessel.Outputs, Output{Point: point, Invert: output.Invert, Feedback: s.node("feedback", point.Link, shared)})
+	r.vessel.Outputs = append(r.vessel.Outputs, Output{
+		Point: point, Invert: output.Invert,
+		NodeB: s.nodeB("node", point.Link), Feedback: s.node("feedback", point.Link, shared),
+	})
 	r.outputSections = append(r.outputSections, s)
 }
 

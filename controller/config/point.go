@@ -63,7 +63,7 @@ func (r *reader) refuseIdlePoints(space *logic.Space, inputs []*section, firstIn
 	for i, output := range outputs {
 		s := r.outputSections[firstOutput+i]
 		switch {
-		case output.Kind == "", output.Kind == logic.EngineersAlarm, s.has("also_from"), s.has("standby_for"):
+		case output.Kind == "", output.Kind == logic.EngineersAlarm, isCommonRelay(output.Kind), s.has("also_from"), s.has("standby_for"):
 		case output.Kind.Annunciates() && space.Kind == logic.ControlStation:
 		case !output.Kind.Annunciates() && output.Kind != logic.PowerIsolation && hasButton:
 		default:
@@ -84,10 +84,21 @@ func (s *section) point(role nodeRole, output int) (tag, link string, point Poin
 	} else if ok {
 		s.tags[strings.ToLower(tag)] = tagUse{s, output}
 	}
-	s.require("node", "add its OPC UA node id, such as ns=2;s=Name")
 	if point.Link = s.link(); point.Link >= 0 {
 		link = s.vessel.Links[point.Link].Name
 	}
+	switch {
+	case s.has("model"):
+		s.forbid("and model are both given", "keep one", "node")
+	case s.onModbus(point.Link):
+		s.require("node", "add its Modbus address, such as {device: 3, holding: 2}")
+	default:
+		s.require("node", "add its OPC UA node id, such as ns=2;s=Name")
+	}
+	if !s.onModbus(point.Link) && !s.protocolUnknown(point.Link) {
+		s.forbid(onlyForModbus, "name that link in link, or remove it", "device", "model")
+	}
+	s.placePoint(tag)
 	point.Node = s.node("node", point.Link, role)
 	return tag, link, point
 }

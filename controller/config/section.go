@@ -18,7 +18,8 @@ type section struct {
 	label   string // begins each of its messages
 	line    int
 	entries []entry
-	broken  bool // not a mapping at all: its missing keys are not worth reporting
+	within  *section // for a status rule, its detector
+	broken  bool     // not a mapping at all: its missing keys are not worth reporting
 }
 
 type entry struct {
@@ -45,7 +46,7 @@ func (r *reader) open(kind, label string, line int, node *yaml.Node) *section {
 
 // identity returns the tag or id by which messages name a point or a space.
 func identity(kind string, node *yaml.Node) string {
-	for i := 0; i < len(node.Content) && kind != "vessel"; i += 2 {
+	for i := 0; i < len(node.Content) && kind != "vessel" && kind != "node"; i += 2 {
 		key, value := spelling.Fold(node.Content[i].Value), strings.TrimSpace(resolve(node.Content[i+1]).Value)
 		if key == sectionKeys[kind][0] && (key == "tag" || key == "id") && value != "" && len(value) <= maxIDLength && !hasControl(value) {
 			return " " + value
@@ -133,6 +134,11 @@ func (s *section) value(key string) *yaml.Node {
 	return s.find(key).value
 }
 
+func (s *section) holdsMapping(key string) bool {
+	node := s.value(key)
+	return node != nil && node.Kind == yaml.MappingNode
+}
+
 // valid reports whether nothing has been found wrong with any of the keys.
 func (s *section) valid(keys ...string) bool {
 	return !slices.ContainsFunc(keys, func(key string) bool { return s.has(key) && s.value(key) == nil })
@@ -162,10 +168,21 @@ func (s *section) clash(line, otherLine int, cause, fix string) {
 		s.unlisted++
 		return
 	}
-	if s.label != "" {
-		cause = s.label + ": " + cause
+	s.problems = append(s.problems, Problem{line, otherLine, s.labelled(cause), fix})
+}
+
+// warn notes a key that loads, but may not mean what its writer meant.
+func (s *section) warn(key, cause, fix string) {
+	if len(s.vessel.Warnings) < maxProblems {
+		s.vessel.Warnings = append(s.vessel.Warnings, Problem{Line: s.lineOf(key), Cause: s.labelled(cause), Fix: fix})
 	}
-	s.problems = append(s.problems, Problem{line, otherLine, cause, fix})
+}
+
+func (s *section) labelled(cause string) string {
+	if s.label == "" {
+		return cause
+	}
+	return s.label + ": " + cause
 }
 
 func (s *section) require(key, fix string) {
@@ -184,8 +201,11 @@ func (s *section) forbid(reason, fix string, keys ...string) {
 }
 
 // child opens the section under a key.
-func (s *section) child(key string) *section {
-	child := s.open(key, strings.TrimSpace(s.label+" "+key), s.lineOf(key), s.value(key))
+func (s *section) child(key string) *section { return s.childAs(key, key) }
+
+// childAs is child for a kind of section that several keys can hold.
+func (s *section) childAs(kind, key string) *section {
+	child := s.open(kind, strings.TrimSpace(s.label+" "+key), s.lineOf(key), s.value(key))
 	child.broken = child.broken || s.broken || !s.valid(key)
 	return child
 }

@@ -11,6 +11,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"golang.org/x/text/language"
 
 	"nh3guard/internal/plumbing/spelling"
 )
@@ -44,6 +47,7 @@ func readMQTT(s *section) MQTT {
 		}
 	}
 	mqtt.TLS = s.keyPair()
+	mqtt.Compact = s.duration("compact", 0, time.Second, day)
 	return mqtt
 }
 
@@ -61,22 +65,39 @@ func readPanel(s *section) Panel {
 		}
 		panel.Hosts = append(panel.Hosts, strings.ToLower(host))
 	}
+	for _, word := range s.words("language") {
+		tag, err := language.Parse(word)
+		if err != nil {
+			s.fail("language", fmt.Sprintf("language %.64q is not a language tag", word), "use one such as en, es, id, ru, vi or zh-TW")
+		}
+		panel.Languages = append(panel.Languages, tag.String())
+	}
+	if len(panel.Languages) > 2 {
+		s.fail("language", "language has more than two languages", "give the displays' language, then the second one that a door shows")
+	}
+	panel.MessagesDir = s.path("messages")
 	return panel
+}
+
+func readGasTest(s *section) GasTest {
+	return GasTest{
+		TolerancePercent: s.numberOr("tolerance_percent", 20, 1, 50),
+		ZeroPPM:          s.numberOr("zero_ppm", 0, 0, 10_000),
+		T90:              s.duration("t90", 2*time.Minute, time.Second, 10*time.Minute),
+		Interval:         s.duration("interval", 180*day, time.Hour, 2*year),
+	}
 }
 
 func readBridge(s *section) Bridge {
 	source, given := s.word("source")
 	bridge := Bridge{
 		TCPListen: s.address("tcp_listen"),
-		UDPSend:   s.address("udp_send"),
+		UDPSend:   s.destination("udp_send", "239.192.0.1:60001"),
 		UDPListen: s.address("udp_listen"),
 		Source:    cmp.Or(strings.ToUpper(source), "ER0001"),
 	}
 	if given && !sourcePattern.MatchString(bridge.Source) {
 		s.fail("source", fmt.Sprintf("source cannot be %.64q", source), "use two letters and four digits, such as ER0001")
-	}
-	if strings.HasPrefix(bridge.UDPSend, ":") || strings.HasSuffix(bridge.UDPSend, ":0") {
-		s.fail("udp_send", "udp_send must say where to send", "give both an address and a port, such as 239.192.0.1:60001")
 	}
 	return bridge
 }
@@ -154,6 +175,15 @@ func (s *section) address(key string) string {
 		return ""
 	}
 	return text
+}
+
+// destination reads an address to send to, which needs both its host and its port.
+func (s *section) destination(key, example string) string {
+	address := s.address(key)
+	if strings.HasPrefix(address, ":") || strings.HasSuffix(address, ":0") {
+		s.fail(key, key+" must say where to send", "give both an address and a port, such as "+example)
+	}
+	return address
 }
 
 func validHost(host string) bool {

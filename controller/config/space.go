@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"nh3guard/internal/formats/textfile"
 	"nh3guard/internal/plumbing/spelling"
@@ -51,6 +52,8 @@ func (r *reader) readSpaces(file *section) {
 		space := &r.plant.Spaces[i]
 		readServes(s, space)
 		readSetPoints(s, space)
+		readConfirmation(s, space)
+		r.placeSpace(s, space.ID)
 		r.readPoints(s, space)
 	}
 	r.resolveStandbys()
@@ -138,16 +141,18 @@ func readSetPoints(s *section, space *logic.Space) {
 	mostAlarmPPM := set.AlarmPPM
 	switch space.Kind {
 	case logic.ControlStation:
-		s.forbid("has no effect in a control_station", "remove it", "alarm_ppm", "shutdown_ppm", "de_energise_ppm", "on_blind")
+		s.forbid("has no effect in a control_station", "remove it", "alarm_ppm", "shutdown_ppm", "de_energise_ppm", "on_blind",
+			"confirm_within", "class_approval", "rise_ppm_min")
 	case logic.ReliefLine:
 		mostAlarmPPM = rules.MaxReliefPPM
-		s.forbid("has no effect on a relief_line, which only alarms", "remove it", "shutdown_ppm", "de_energise_ppm")
+		s.forbid("has no effect on a relief_line, which only alarms", "remove it", "shutdown_ppm", "de_energise_ppm", "confirm_within", "class_approval")
 	case "":
 		return
 	}
 	space.AlarmPPM = s.setPoint("alarm_ppm", mostAlarmPPM)
 	space.ShutdownPPM = s.setPoint("shutdown_ppm", set.ShutdownPPM)
 	space.DeEnergisePPM = s.setPoint("de_energise_ppm", set.DeEnergisePPM)
+	space.RisePPMPerMin = s.numberOr("rise_ppm_min", 0, 0, 10_000)
 	space.ShutdownWhenBlind = oneOf(s, "on_blind", "alarm", "shutdown") == "shutdown"
 	if !trips(space.Kind) {
 		if space.ShutdownWhenBlind {
@@ -162,6 +167,14 @@ func readSetPoints(s *section, space *logic.Space) {
 	}
 	rising("alarm_ppm", cmp.Or(space.AlarmPPM, set.AlarmPPM), "shutdown_ppm", space.ShutdownPPM)
 	rising("shutdown_ppm", cmp.Or(space.ShutdownPPM, set.ShutdownPPM), "de_energise_ppm", space.DeEnergisePPM)
+}
+
+func readConfirmation(s *section, space *logic.Space) {
+	space.ConfirmWithin = s.duration("confirm_within", 0, 0, time.Minute)
+	if !s.has("confirm_within") {
+		s.forbid("is only for the wait of confirm_within", "add that, or remove it", "class_approval")
+	}
+	space.ClassApproval = s.text("class_approval")
 }
 
 // setPoint reads a space's own set point, or returns zero for the rule set's.

@@ -2,9 +2,11 @@ package config
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -173,6 +175,48 @@ func (s *section) numberOr(key string, fallback, least, most float64) float64 {
 		return *value
 	}
 	return fallback
+}
+
+// numbers reads a list of numbers that is not empty.
+func (s *section) numbers(key string) []float64 {
+	var numbers []float64
+	for _, word := range s.words(key) {
+		number, ok := hexadecimal(word)
+		if !ok {
+			number, _ = s.parseNumber(key, word)
+		}
+		numbers = append(numbers, number)
+	}
+	if len(numbers) == 0 {
+		s.forbid("is empty", "list its numbers, or remove it", key)
+	}
+	return numbers
+}
+
+// hexadecimal reads the likes of 0x7FFF, in which manuals print addresses and codes.
+func hexadecimal(text string) (float64, bool) {
+	digits, prefixed := strings.CutPrefix(strings.ToLower(text), "0x")
+	number, err := strconv.ParseUint(digits, 16, 32)
+	return float64(number), prefixed && err == nil
+}
+
+// integer reads a whole number between two limits.
+func (s *section) integer(key string, fallback, least, most int) int {
+	text, given := s.word(key)
+	if !given {
+		return fallback
+	}
+	number, ok := hexadecimal(text)
+	if !ok {
+		var err error
+		number, err = yamlNumber(text)
+		ok = err == nil
+	}
+	if !ok || number != math.Trunc(number) || number < float64(least) || number > float64(most) {
+		s.fail(key, fmt.Sprintf("%s cannot be %.64q", key, text), fmt.Sprintf("use a whole number from %d to %d", least, most))
+		return fallback
+	}
+	return int(number)
 }
 
 func (s *section) date(key string) time.Time {
