@@ -1,5 +1,8 @@
 // Package actuators writes demands to a link's outputs, reads them back with their
-// feedback, rewrites those that differ, and toggles the watchdog.
+// feedback, and toggles the watchdog.
+//
+// An output found at rest against its demand is written again. Equipment found active is never
+// put back: it is released only by a change of demand from Act to Rest.
 package actuators
 
 import (
@@ -8,8 +11,12 @@ import (
 	"time"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/logic"
 )
+
+// unseenTimeouts without a read-back are as long as it takes to lose a link.
+const unseenTimeouts = 3
 
 // Bank holds the demands on one link's outputs. It outlives the link's sessions.
 type Bank struct {
@@ -19,6 +26,7 @@ type Bank struct {
 
 	mu      sync.Mutex // never held across a call or a report
 	outputs []output
+	readAt  time.Time // when they were last read back, in any session
 	// urgent is open from a change of demand until the PLC next answers the write of one; else nil.
 	urgent chan struct{}
 }
@@ -28,7 +36,7 @@ func NewBank(v *config.Vessel, link int) *Bank {
 	b := &Bank{vessel: v, link: link, due: newSignal()}
 	for i, wiring := range v.Outputs {
 		if wiring.Link == link {
-			b.outputs = append(b.outputs, output{index: i, invert: wiring.Invert})
+			b.outputs = append(b.outputs, output{index: i, invert: wiring.Invert, annunciates: v.Plant.Outputs[i].Kind.Annunciates()})
 		}
 	}
 	return b
@@ -69,6 +77,16 @@ func (b *Bank) answered() {
 	if b.urgent != nil {
 		close(b.urgent)
 		b.urgent = nil
+	}
+}
+
+// forgetOldReleases drops the releases that are still to be written, if the outputs have been out of
+// sight for so long that the PLC may have failed safe. The lock must be held.
+func (b *Bank) forgetOldReleases(now time.Time) {
+	if now.Sub(b.readAt) > link.PollPeriod(b.vessel, b.link)+unseenTimeouts*b.vessel.Links[b.link].Timeout {
+		for i := range b.outputs {
+			b.outputs[i].forgetRelease()
+		}
 	}
 }
 

@@ -1,68 +1,65 @@
 package actuators
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"slices"
 	"time"
 
-	"github.com/gopcua/opcua/ua"
-
-	"nh3guard/internal/link/opcua"
+	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
 
-// After this many timeouts without a read-back the PLC may have failed safe by itself. The session
-// then ends, so that the logic sees what it did as found, and not as something to rewrite.
-const stallTimeouts = 3
-
-// restingPeriod spaces the read-backs while nothing acts or is asked to, which is nearly always.
-// Each request costs the PLC and the controller about as much as a poll.
-const restingPeriod = 200 * time.Millisecond
-
-var errStalled = errors.New("the controller was held up, and is reading the outputs afresh")
+const (
+	// restingPeriod spaces the read-backs while nothing is active or demanded, which is nearly always.
+	// Each request costs the PLC and the controller about as much as a poll.
+	restingPeriod = 500 * time.Millisecond
+	// pairPeriod is the longest between a pair's read-backs, which must see each toggle of the partner's watchdog.
+	pairPeriod = 100 * time.Millisecond
+	// pauseFactor leaves a slow line to the polls for that many times as long as a read-back took.
+	pauseFactor = 3
+)
 
 // Driver works a [Bank] during one session. Its three loops run side by side, so that
 // a trip waits neither for a read nor for another output that is slow to refuse.
 type Driver struct {
 	bank      *Bank
-	session   *opcua.Session
-	nodes     []opcua.Node // the bank's outputs, then the feedback of those that have it
-	written   signal       // a changed demand was written
-	differing signal       // an output needs rewriting
+	session   link.Session
+	now       func() time.Time
+	nodes     []config.Node // parallel to the bank's outputs
+	written   signal        // a changed demand was written
+	differing signal        // an output needs rewriting
 
 	// These belong to the read-back loop.
-	reader  *opcua.Reader
+	scan    *link.Scan
+	targets []target     // parallel to the scan's points
 	news    logic.Report // its Outputs run parallel to the bank's
 	report  func(*logic.Report)
-	readAt  time.Time
-	resting bool      // nothing acts, or is asked to
-	askedAt time.Time // when data types were last asked for
+	resting bool // nothing is active, or demanded
+}
+
+// target is the place in the report for one point's reading.
+type target struct {
+	reading *logic.Reading
+	invert  bool
 }
 
 // Attach reads the outputs back and reports them. Only through its result can anything be written,
 // so the logic always sees an output as it was found, and sets its demand, first.
-func (b *Bank) Attach(s *opcua.Session, report func(*logic.Report)) (*Driver, error) {
-	d := &Driver{bank: b, session: s, written: newSignal(), differing: newSignal(), report: report, news: logic.Report{Link: b.link}}
-	var feedback []opcua.Node
+func (b *Bank) Attach(s link.Session, report func(*logic.Report)) (*Driver, error) {
+	return b.AttachAt(s, report, time.Now)
+}
+
+// AttachAt is [Bank.Attach] on another clock, for a simulation that calls [Driver.Step].
+func (b *Bank) AttachAt(s link.Session, report func(*logic.Report), now func() time.Time) (*Driver, error) {
+	d := &Driver{bank: b, session: s, now: now, written: newSignal(), differing: newSignal(), report: report}
+	d.prepare()
 	b.locked(func() {
+		b.forgetOldReleases(now())
 		for i := range b.outputs {
-			o := &b.outputs[i]
-			o.forgetSession()
-			d.news.Outputs = append(d.news.Outputs, logic.ReadBack{Index: o.index})
+			b.outputs[i].beginSession(now())
 		}
 	})
-	for _, back := range d.news.Outputs {
-		wiring := b.vessel.Outputs[back.Index]
-		d.nodes = append(d.nodes, s.Resolve(wiring.Node))
-		if wiring.Feedback != "" {
-			feedback = append(feedback, s.Resolve(wiring.Feedback))
-		}
-	}
-	d.nodes = append(d.nodes, feedback...)
-	d.reader = s.NewReader(d.nodes, ua.AttributeIDValue)
 	if err := d.readBack(); err != nil {
 		return nil, err
 	}
@@ -73,6 +70,45 @@ func (b *Bank) Attach(s *opcua.Session, report func(*logic.Report)) (*Driver, er
 	})
 	b.due.raise()
 	return d, nil
+}
+
+func (d *Driver) prepare() {
+	b := d.bank
+	d.news = logic.Report{Link: b.link, Outputs: make([]logic.ReadBack, len(b.outputs))}
+	var points []link.Point
+	add := func(node string, written bool, to target) {
+		if node != "" {
+			point := link.At(node)
+			point.Written = written
+			points, d.targets = append(points, point), append(d.targets, to)
+		}
+	}
+	for i := range b.outputs {
+		back := &d.news.Outputs[i]
+		back.Index = b.outputs[i].index
+		wiring := &b.vessel.Outputs[back.Index]
+		d.nodes = append(d.nodes, config.ParseNode(wiring.Node))
+		add(wiring.Node, true, target{&back.Acting, wiring.Invert})
+		add(wiring.NodeB, false, target{&back.Partner, wiring.Invert})
+		add(wiring.Feedback, false, target{reading: &back.Feedback})
+	}
+	if node := b.vessel.Links[b.link].WatchdogB; node != "" {
+		d.news.PartnerWatchdog = new(logic.Reading)
+		add(node, false, target{reading: d.news.PartnerWatchdog})
+	}
+	d.scan = link.NewScan(d.session, points)
+}
+
+// Step does the work of the three loops once, in turn, in place of running them.
+func (d *Driver) Step() error {
+	count, err := d.write(func(o *output) bool { return o.changeDue() || o.rewriteDue() })
+	if count > 0 {
+		d.bank.answered()
+	}
+	if err != nil {
+		return err
+	}
+	return d.readBack()
 }
 
 // Write writes each changed demand at once, until ctx ends or the link fails.
@@ -98,23 +134,28 @@ func (d *Driver) Rewrite(ctx context.Context) error {
 
 func (d *Driver) write(due func(*output) bool) (count int, err error) {
 	b := d.bank
-	var writes []opcua.Write
+	var writes []link.Write
 	var outputs []*output
 	b.locked(func() {
-		for i := range b.outputs {
-			if o := &b.outputs[i]; due(o) {
-				writes = append(writes, opcua.Write{Node: d.nodes[i], Type: o.typ, On: o.beginWrite()})
-				outputs = append(outputs, o)
+		// On a shared line each write takes its turn, so what must act goes before what may rest.
+		for _, acts := range [...]bool{true, false} {
+			for i := range b.outputs {
+				if o := &b.outputs[i]; (o.demand == logic.Act) == acts && due(o) {
+					writes, outputs = append(writes, link.Write{Node: d.nodes[i], On: o.beginWrite()}), append(outputs, o)
+				}
 			}
 		}
 	})
+	if len(writes) == 0 {
+		return 0, nil
+	}
 	if err := d.session.Write(writes); err != nil {
 		return 0, err
 	}
-	now := time.Now()
+	now := d.now()
 	b.locked(func() {
 		for i, o := range outputs {
-			if o.endWrite(writes[i].Result, now); o.changed {
+			if o.endWrite(writes[i].Refused, now); o.changed {
 				b.due.raise()
 			}
 		}
@@ -125,11 +166,16 @@ func (d *Driver) write(due func(*output) bool) (count int, err error) {
 // ReadBack reads and reports the outputs on a schedule, and straight after a changed demand
 // is written, until ctx ends or the link fails.
 func (d *Driver) ReadBack(ctx context.Context) error {
-	if len(d.nodes) == 0 {
+	if len(d.targets) == 0 {
 		return nil
 	}
-	v, began := d.bank.vessel, time.Now()
-	timer := time.NewTimer(v.Poll / 2)
+	b, began := d.bank, time.Now()
+	poll, timeout := link.PollPeriod(b.vessel, b.link), b.vessel.Links[b.link].Timeout
+	slowest := min(restingPeriod, timeout)
+	if d.news.PartnerWatchdog != nil {
+		poll, slowest = min(poll, pairPeriod), pairPeriod
+	}
+	timer := time.NewTimer(poll / 2)
 	defer timer.Stop()
 	for {
 		select {
@@ -138,14 +184,15 @@ func (d *Driver) ReadBack(ctx context.Context) error {
 		case <-timer.C:
 		case <-d.written:
 		}
+		asked := time.Now()
 		if err := d.readBack(); err != nil {
 			return err
 		}
-		period := v.Poll
+		period := min(pauseFactor*time.Since(asked), timeout)
 		if d.resting {
-			period = min(restingPeriod, v.Links[d.bank.link].Timeout)
+			period = max(period, slowest)
 		}
-		timer.Reset(untilReadBack(time.Since(began), v.Poll, period))
+		timer.Reset(untilReadBack(time.Since(began), poll, period))
 	}
 }
 
@@ -157,7 +204,7 @@ func untilReadBack(sinceFirstPoll, poll, period time.Duration) time.Duration {
 
 func (d *Driver) readBack() error {
 	b := d.bank
-	if len(d.nodes) == 0 {
+	if len(d.targets) == 0 {
 		return nil
 	}
 	b.locked(func() {
@@ -165,20 +212,19 @@ func (d *Driver) readBack() error {
 			b.outputs[i].beginRead()
 		}
 	})
-	values, err := d.reader.All()
-	if err != nil {
+	if err := d.scan.All(); err != nil {
 		return err
 	}
-	if err := d.learnTypes(values[:len(b.outputs)]); err != nil {
-		return err
+	for i, to := range d.targets {
+		if *to.reading = sensors.Contact(d.scan.Values[i]); to.invert && to.reading.Quality != logic.Bad {
+			to.reading.Value = 1 - to.reading.Value
+		}
 	}
-	d.convert(values)
-	now := time.Now()
-	if !d.readAt.IsZero() && now.Sub(d.readAt) > b.vessel.Poll+stallTimeouts*b.vessel.Links[b.link].Timeout {
-		return errStalled
-	}
-	d.readAt, d.resting = now, true
+	now := d.now()
+	d.resting = true
 	b.locked(func() {
+		b.forgetOldReleases(now)
+		b.readAt = now
 		for i := range b.outputs {
 			o, back := &b.outputs[i], &d.news.Outputs[i]
 			if o.endRead(back.Acting, now) {
@@ -191,43 +237,5 @@ func (d *Driver) readBack() error {
 		}
 	})
 	d.report(&d.news)
-	return nil
-}
-
-func (d *Driver) convert(values []opcua.Value) {
-	feedback := values[len(d.news.Outputs):]
-	for i := range d.news.Outputs {
-		back := &d.news.Outputs[i]
-		wiring := &d.bank.vessel.Outputs[back.Index]
-		back.Acting = sensors.Contact(values[i])
-		if wiring.Invert && back.Acting.Quality != logic.Bad {
-			back.Acting.Value = 1 - back.Acting.Value
-		}
-		if wiring.Feedback != "" {
-			back.Feedback, feedback = sensors.Contact(feedback[0]), feedback[1:]
-		}
-	}
-}
-
-// learnTypes takes each output's type from its value or, failing that, from its DataType attribute.
-func (d *Driver) learnTypes(values []opcua.Value) error {
-	var declared []opcua.Value
-	untyped := func(v opcua.Value) bool { return v.Type() == 0 }
-	if time.Since(d.askedAt) >= retryPause && slices.ContainsFunc(values, untyped) {
-		var err error
-		if declared, err = d.session.Read(d.nodes[:len(values)], ua.AttributeIDDataType); err != nil {
-			return err
-		}
-		d.askedAt = time.Now()
-	}
-	d.bank.locked(func() {
-		for i, value := range values {
-			o := &d.bank.outputs[i]
-			if declared != nil {
-				o.typ = cmp.Or(declared[i].Declared(), o.typ)
-			}
-			o.typ = cmp.Or(value.Type(), o.typ)
-		}
-	})
 	return nil
 }

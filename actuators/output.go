@@ -3,24 +3,25 @@ package actuators
 import (
 	"time"
 
-	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
-// retryPause spaces the writes to an output that refuses them or cannot be read back.
+// retryPause spaces the writes to an output that refuses them, cannot be read back, or reads back late.
 const retryPause = 500 * time.Millisecond
 
 // output decides when one output is written. A changed demand is always written;
-// a read-back can only add writes.
+// a read-back can only add writes, and never a release of equipment.
 type output struct {
-	index  int // in the plant
-	invert bool
-	typ    opcua.Type
+	index       int // in the plant
+	invert      bool
+	annunciates bool // it is put back when found active
 
 	demand  logic.Demand
 	changed bool // this demand is still to be written
 	differs bool // the latest read-back calls for another write
 	writing bool
+	// releasing lasts from a change from Act to Rest until the PLC has taken that write.
+	releasing bool
 	// disturbed is set by anything that makes the read-back in flight out of date.
 	disturbed bool
 
@@ -34,21 +35,33 @@ func (o *output) set(demand logic.Demand) bool {
 		return false
 	}
 	// From Leave to Rest there is no demand to take away, and a write could only undo what the PLC did.
-	o.changed = demand == logic.Act || demand == logic.Rest && o.demand == logic.Act
+	o.releasing = demand == logic.Rest && o.demand == logic.Act
+	o.changed = demand == logic.Act || o.releasing
 	o.demand, o.differs, o.disturbed = demand, false, true
 	return o.changed
 }
 
+// beginSession starts afresh, since the PLC may have a new program. A release from before
+// waits like a refused one, so that the session's first poll can overrule it.
+func (o *output) beginSession(now time.Time) {
+	o.changed, o.differs, o.writing, o.refused = false, false, false, ""
+	if o.releasing {
+		o.writtenAt = now
+	}
+}
+
+// forgetRelease gives up a release that has not been written. The logic then holds the output if it is active.
+func (o *output) forgetRelease() {
+	if o.releasing {
+		o.releasing, o.changed, o.differs = false, false, false
+	}
+}
+
 // connected decides the first write of a session, from the read-back that began it.
 func (o *output) connected(acting logic.Reading) {
-	switch {
-	case o.demand == logic.Leave:
-	case acting.Quality == logic.Good:
-		o.changed = !o.agrees(acting)
-	case o.demand == logic.Act:
-		o.changed = true
+	if o.demand == logic.Act {
+		o.changed, o.differs = !o.agrees(acting), false
 	}
-	o.differs = false
 }
 
 func (o *output) agrees(acting logic.Reading) bool {
@@ -65,17 +78,11 @@ func (o *output) beginWrite() (on bool) {
 	return (o.demand == logic.Act) != o.invert
 }
 
-func (o *output) endWrite(result opcua.Status, now time.Time) {
-	o.writing, o.writtenAt, o.refused = false, now, ""
-	if !result.Good() {
-		o.refused = result.Explain()
+func (o *output) endWrite(refused string, now time.Time) {
+	o.writing, o.writtenAt, o.refused = false, now, refused
+	if refused == "" && !o.changed {
+		o.releasing = false
 	}
-}
-
-// forgetSession starts afresh, since the PLC may have a new program. A write that got no answer is due again.
-func (o *output) forgetSession() {
-	o.changed = o.changed || o.writing && o.demand != logic.Leave
-	o.writing, o.typ, o.refused = false, 0, ""
 }
 
 func (o *output) beginRead() { o.disturbed = o.changed || o.writing }
@@ -86,11 +93,13 @@ func (o *output) endRead(acting logic.Reading, now time.Time) bool {
 	case o.disturbed:
 		return false
 	case o.demand == logic.Leave || o.agrees(acting):
-		o.differs, o.refused = false, ""
-	case acting.Quality == logic.Good && o.refused == "":
+		o.differs, o.releasing, o.refused = false, false, ""
+	case o.demand == logic.Act && acting.Quality == logic.Good && o.refused == "":
 		o.differs = true
-	case o.demand == logic.Act || o.refused != "":
+	case o.demand == logic.Act || o.releasing || o.annunciates && acting.Quality == logic.Good:
 		o.differs = now.Sub(o.writtenAt) >= retryPause
+	default:
+		o.differs = false
 	}
 	return true
 }

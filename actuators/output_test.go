@@ -5,9 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gopcua/opcua/ua"
-
-	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
 
@@ -24,15 +21,22 @@ var stories = map[string]string{
 	"an unreadable output is kept acting":                    "act, on, taken, read bad, nothing, wait, read bad, on",
 	"an unreadable output is not released unasked":           "rest, read bad, connect, nothing, wait, read bad, nothing",
 	"an unreadable output is released on demand":             "act, on, taken, read bad, rest, off",
-	"a release that got no answer is written again":          "act, on, taken, rest, off, lost, read bad, connect, off",
+	"a release that got no answer is written again":          "act, on, taken, rest, off, lost, read bad, connect, nothing, wait, read acting, off",
 	"Leave takes back a write that is due":                   "act, leave, nothing",
-	"what differs is rewritten at once":                      "rest, read acting, off, taken, act, on, taken, read resting, on",
+	"what is found resting is rewritten at once":             "act, on, taken, read resting, on",
+	"equipment found acting is never put back":               "rest, read acting, nothing, wait, read acting, connect, nothing",
+	"equipment that acts again after a release stays so":     "act, on, taken, rest, off, taken, wait, read acting, nothing",
+	"a refused release is tried again":                       "act, on, taken, rest, off, refused, wait, read acting, off",
+	"a release is not kept once the output has rested":       "act, on, taken, rest, off, refused, read resting, wait, read acting, nothing",
+	"a forgotten release is not delivered":                   "act, on, taken, rest, forget, nothing, wait, read acting, nothing",
+	"a sounder found acting is put back":                     "sounder, rest, read acting, off",
+	"a sounder may be slow to read back":                     "sounder, act, on, taken, rest, off, taken, read acting, nothing, wait, read acting, off",
 	"a late write from a dead session is put right":          "act, on, taken, read acting, nothing, read resting, on",
 	"a read-back does not suppress a changed demand":         "rest, read resting, act, read acting, on",
 	"a demand that changes during its write is written":      "act, on, rest, nothing, taken, off, act, nothing, taken, on",
 	"a read-back from before the write adds none":            "rest, ask, act, on, taken, answer resting, nothing",
 	"a read-back from during the write adds none":            "act, on, ask, taken, answer resting, nothing",
-	"a difference is forgotten when the demand changes":      "rest, read acting, leave, nothing",
+	"a difference is forgotten when the demand changes":      "act, on, taken, read resting, leave, nothing",
 	"a refusal is retried after a pause":                     "act, on, refused, read resting, refusing, nothing, wait, read resting, on, taken, content",
 	"a refusal does not delay the next demand":               "act, on, taken, rest, off, refused, act, on",
 	"a refusal ends when no write is needed":                 "act, on, refused, rest, off, refused, read resting, content, wait, read resting, nothing",
@@ -79,11 +83,15 @@ func (p *player) play(step string) bool {
 		}
 		return verb != "nothing" && p.beginWrite() == ((verb == "on") != p.invert)
 	case "taken":
-		p.endWrite(opcua.Status(ua.StatusGood), p.now)
+		p.endWrite("", p.now)
 	case "refused":
-		p.endWrite(opcua.Status(ua.StatusBadNotWritable), p.now)
+		p.endWrite("refused", p.now)
 	case "lost":
-		p.forgetSession()
+		p.beginSession(p.now)
+	case "forget":
+		p.forgetRelease()
+	case "sounder":
+		p.annunciates = true
 	case "wait":
 		p.now = p.now.Add(retryPause)
 	case "refusing", "content":

@@ -3,9 +3,8 @@ package actuators
 import (
 	"time"
 
-	"github.com/gopcua/opcua/ua"
-
-	"nh3guard/internal/link/opcua"
+	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -13,48 +12,110 @@ import (
 // WatchdogPeriod is the time between toggles.
 const WatchdogPeriod = 250 * time.Millisecond
 
+// A second writer can keep exactly in step, so that reading the point back shows nothing. Instead the
+// watchdog leaves out a toggle now and then, and listens: a point that goes on moving has another writer.
+const (
+	// Toggles between two times of listening. A point that is slow to settle is listened to less often.
+	listenEvery, listenRarely = 7, 120
+	// foreignChanges is more than a read-back that lags by half a second can show.
+	foreignChanges = 3
+	// steadyLooks at one value end the listening. Two are enough if the value is the one written.
+	steadyLooks = 3
+	// quietTimes in a row end the alarm, since the other writer may have been listening too.
+	quietTimes = 3
+
+	sharedFault = "something else also toggles it, such as a second controller"
+)
+
 // Watchdog toggles the point by which a PLC knows that the controller is working, during one session.
 type Watchdog struct {
-	session *opcua.Session
-	write   [1]opcua.Write
-	known   bool // whether write holds the point's type and present value
+	session link.Session
+	scan    *link.Scan
+	write   [1]link.Write
+	known   bool // whether write holds the point's present value
+
+	untilListen int // toggles
+	// While listening:
+	seen                   bool
+	looks, steady, changes int
+
+	shared    int // above zero while another writer is suspected
+	unsettled int // times in a row that the point was slow to settle
 }
 
-// NewWatchdog returns the watchdog at that node id.
-func NewWatchdog(s *opcua.Session, node string) *Watchdog {
-	return &Watchdog{session: s, write: [1]opcua.Write{{Node: s.Resolve(node)}}}
+// NewWatchdog returns the watchdog at that node.
+func NewWatchdog(s link.Session, node string) *Watchdog {
+	at := config.ParseNode(node)
+	scan := link.NewScan(s, []link.Point{{Node: at, Written: true}})
+	return &Watchdog{session: s, scan: scan, write: [1]link.Write{{Node: at}}, untilListen: listenEvery}
 }
 
-// Toggle writes the opposite of the point's value. The reading is Good if the PLC took it.
+// Toggle is called once a [WatchdogPeriod]. It writes the opposite of the point's value, unless it is
+// listening. The reading is Good if the PLC took the latest toggle, and nothing else moves the point.
 func (w *Watchdog) Toggle() (logic.Reading, error) {
-	if !w.known {
-		if err := w.look(); err != nil {
+	write := &w.write[0]
+	if !w.known || w.untilListen == 0 {
+		if err := w.scan.All(); err != nil {
 			return logic.Reading{}, err
 		}
+		found := sensors.Contact(w.scan.Values[0])
+		switch {
+		case !w.known:
+			write.On = found.Value != 0
+		case found.Quality != logic.Good:
+			w.endListening(listenEvery)
+		case w.listen(found.Value != 0):
+			return w.result(), nil
+		}
 	}
-	write := &w.write[0]
 	write.On = !write.On
 	if err := w.session.Write(w.write[:]); err != nil {
 		return logic.Reading{}, err
 	}
-	if w.known = write.Result.Good(); !w.known {
-		return logic.Reading{Quality: logic.Bad, Fault: write.Result.Explain()}, nil
+	if w.known = write.Refused == ""; w.known {
+		w.untilListen = max(w.untilListen-1, 0)
 	}
-	return logic.Reading{Quality: logic.Good}, nil
+	return w.result(), nil
 }
 
-func (w *Watchdog) look() error {
-	write := &w.write[0]
-	values, err := w.session.Read([]opcua.Node{write.Node}, ua.AttributeIDValue)
-	if err != nil {
-		return err
+// listen takes one look at the point, and reports whether it needs another.
+func (w *Watchdog) listen(on bool) bool {
+	if w.looks > 0 && on != w.seen {
+		w.changes, w.steady = w.changes+1, 0
 	}
-	write.Type, write.On = values[0].Type(), sensors.Contact(values[0]).Value != 0
-	if write.Type == 0 {
-		if values, err = w.session.Read([]opcua.Node{write.Node}, ua.AttributeIDDataType); err != nil {
-			return err
-		}
-		write.Type = values[0].Declared()
+	w.seen, w.looks, w.steady = on, w.looks+1, w.steady+1
+	next := listenEvery
+	switch {
+	case w.changes == foreignChanges:
+		w.shared = quietTimes
+	case w.looks == 2 && w.steady == 2 && on == w.write[0].On:
+		w.shared = max(w.shared-1, 0)
+	case w.steady < steadyLooks:
+		return true
+	case w.shared > 0:
+		w.shared--
+	case w.unsettled >= quietTimes:
+		next = listenRarely
+	default:
+		w.unsettled++
 	}
-	return nil
+	if w.looks == 2 || w.changes == foreignChanges {
+		w.unsettled = 0
+	}
+	w.endListening(next)
+	return false
+}
+
+func (w *Watchdog) endListening(next int) {
+	w.untilListen, w.looks, w.steady, w.changes = next, 0, 0, 0
+}
+
+func (w *Watchdog) result() logic.Reading {
+	switch {
+	case w.write[0].Refused != "":
+		return logic.Reading{Quality: logic.Bad, Fault: w.write[0].Refused}
+	case w.shared > 0:
+		return logic.Reading{Quality: logic.Bad, Fault: sharedFault}
+	}
+	return logic.Reading{Quality: logic.Good}
 }

@@ -3,9 +3,10 @@ package sensors
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/link/opcua"
+	"nh3guard/internal/link"
 	"nh3guard/logic"
 )
 
@@ -23,6 +24,7 @@ const (
 // Detector turns one detector's raw values into ppm.
 type Detector struct {
 	rangePPM    float64
+	lowestPPM   float64 // below zero; a reading under it is a fault
 	scaled      bool
 	zero, span  float64 // in raw units
 	stepsPerPPM float64
@@ -34,7 +36,7 @@ type Detector struct {
 
 // NewDetector returns the scale of a detector that is wired so.
 func NewDetector(wiring config.Detector, rangePPM float64) Detector {
-	d := Detector{rangePPM: rangePPM, stepsPerPPM: math.Pow(10, -math.Ceil(math.Log10(rangePPM*finestStepOfRange)))}
+	d := Detector{rangePPM: rangePPM, lowestPPM: -rangePPM * driftPercent / 100, stepsPerPPM: math.Pow(10, -math.Ceil(math.Log10(rangePPM*finestStepOfRange)))}
 	if wiring.Signal == config.SignalCurrent {
 		d.current, d.scaled, d.zero, d.span = true, true, zeroMA, spanMA
 		d.lowestMA, d.highestMA = wiring.FaultBelowMA, wiring.FaultAboveMA
@@ -47,8 +49,25 @@ func NewDetector(wiring config.Detector, rangePPM float64) Detector {
 	return d
 }
 
+// Serving returns the scale as the plant's detector at that index must use it. A detector whose
+// zero has sunk by more than its lowest set point would still read clean air at that set point.
+func (d Detector) Serving(plant *logic.Plant, index int) Detector {
+	about := &plant.Detectors[index]
+	space := plant.Space(about.Space)
+	if space == nil {
+		return d
+	}
+	for level := logic.LevelAlarm; level <= logic.LevelDeEnergise; level++ {
+		if ppm, applies := plant.SetPoint(space, level); applies && (len(about.Levels) == 0 || slices.Contains(about.Levels, level)) {
+			d.lowestPPM = max(d.lowestPPM, -ppm)
+			break
+		}
+	}
+	return d
+}
+
 // Read gives the concentration. One at or over the range is gas, not a fault.
-func (d *Detector) Read(v opcua.Value) logic.Reading {
+func (d *Detector) Read(v link.Value) logic.Reading {
 	if !d.scaled {
 		return d.aboveZero(analogue(v))
 	}
@@ -71,7 +90,7 @@ func (d *Detector) Read(v opcua.Value) logic.Reading {
 }
 
 func (d *Detector) aboveZero(reading logic.Reading) logic.Reading {
-	if reading.Value < -d.rangePPM*driftPercent/100 {
+	if reading.Value < d.lowestPPM {
 		return fault("reading far below zero")
 	}
 	reading.Value = max(reading.Value, 0)

@@ -1,84 +1,100 @@
 package sensors
 
 import (
-	"github.com/gopcua/opcua/ua"
-
 	"nh3guard/controller/config"
-	"nh3guard/internal/link/opcua"
+	"nh3guard/internal/link"
 	"nh3guard/logic"
 )
 
-// Poller reads one link's detectors, inputs and heartbeat, in that order, during one session.
+// Poller reads one link's detectors, inputs and heartbeat during one session.
 type Poller struct {
-	link   int
-	plant  *logic.Plant
-	scales []Detector // parallel to detectors
-	reader *opcua.Reader
+	link    int
+	plant   *logic.Plant
+	scan    *link.Scan
+	sources []source
+	owners  []int         // for each point of the scan, its source
+	server  *logic.Server // until it has been reported
 
-	// Reports are slices of these.
-	detectors, inputs []logic.Sample
-	heartbeat         logic.Reading
-	report            logic.Report
+	heartbeat logic.Reading
+	report    logic.Report
+}
+
+// source is a detector, an input or the heartbeat. Its values are those of the scan at [from:to].
+type source struct {
+	role     link.Role
+	index    int // in the plant
+	from, to int
+	awaited  int // how many of them this poll has still to bring
+
+	scale Detector
+	rules []config.Status
 }
 
 // NewPoller prepares the requests for the link at that index.
-func NewPoller(v *config.Vessel, link int, s *opcua.Session) *Poller {
-	p := &Poller{link: link, plant: v.Plant}
-	var nodes []opcua.Node
-	for i, detector := range v.Detectors {
-		if detector.Link == link {
-			nodes = append(nodes, s.Resolve(detector.Node))
-			p.detectors = append(p.detectors, logic.Sample{Index: i})
-			p.scales = append(p.scales, NewDetector(detector, v.Plant.Detectors[i].RangePPM))
+func NewPoller(v *config.Vessel, index int, s link.Session) *Poller {
+	p := &Poller{link: index, plant: v.Plant, server: s.Server()}
+	var points []link.Point
+	for _, use := range link.Uses(v, index) {
+		next := source{role: use.Role, index: use.Index, from: len(points)}
+		switch use.Role {
+		case link.Detector:
+			next.scale = NewDetector(v.Detectors[use.Index], v.Plant.Detectors[use.Index].RangePPM).Serving(v.Plant, use.Index)
+			next.rules = v.Statuses[use.Tag]
+			p.sources = append(p.sources, next)
+		case link.Input, link.Heartbeat:
+			p.sources = append(p.sources, next)
+		case link.Status: // belongs to the detector before it
+		default:
+			continue
 		}
+		point := link.At(use.Node)
+		// A beat that differs from this one then proves that the program ran after this poll's values were read.
+		point.Last = use.Role == link.Heartbeat
+		points, p.owners = append(points, point), append(p.owners, len(p.sources)-1)
+		p.sources[len(p.sources)-1].to = len(points)
 	}
-	for i, input := range v.Inputs {
-		if input.Link == link {
-			nodes = append(nodes, s.Resolve(input.Node))
-			p.inputs = append(p.inputs, logic.Sample{Index: i})
-		}
-	}
-	if heartbeat := v.Links[link].Heartbeat; heartbeat != "" {
-		nodes = append(nodes, s.Resolve(heartbeat))
-	}
-	if len(nodes) > 0 {
-		p.reader = s.NewReader(nodes, ua.AttributeIDValue)
-	}
+	p.scan = link.NewScan(s, points)
 	return p
 }
 
-// Poll reads every point once, and reports each batch as it arrives. The report is reused.
+// Poll reads every point once, and reports each batch as it arrives. A detector waits for
+// its statuses of the same poll. Every report but the last is Partial. The report is reused.
 func (p *Poller) Poll(report func(*logic.Report)) error {
-	if p.reader == nil { // nothing to read, but the link is up
-		p.report = logic.Report{Link: p.link}
-		report(&p.report)
-		return nil
+	awaited := len(p.sources)
+	for i := range p.sources {
+		s := &p.sources[i]
+		s.awaited = s.to - s.from
 	}
-	return p.reader.Each(func(first int, values []opcua.Value) {
-		p.convert(first, values)
-		report(&p.report)
-	})
+	arrived := func(points []int) {
+		p.report = logic.Report{Link: p.link, Detectors: p.report.Detectors[:0], Inputs: p.report.Inputs[:0], Server: p.server}
+		before := awaited
+		for _, point := range points {
+			s := &p.sources[p.owners[point]]
+			if s.awaited--; s.awaited == 0 {
+				p.add(s)
+				awaited--
+			}
+		}
+		if awaited < before || len(p.sources) == 0 {
+			p.report.Partial, p.server = awaited > 0, nil
+			report(&p.report)
+		}
+	}
+	if len(p.sources) == 0 { // nothing to read, but the link is up
+		arrived(nil)
+	}
+	return p.scan.Each(arrived)
 }
 
-func (p *Poller) convert(first int, values []opcua.Value) {
-	p.report = logic.Report{Link: p.link, Detectors: window(p.detectors, first, len(values))}
-	for i := range p.report.Detectors {
-		p.report.Detectors[i].Reading = p.scales[first+i].Read(values[i])
-	}
-	p.report.Inputs = window(p.inputs, first-len(p.detectors), len(values))
-	values = values[len(p.report.Detectors):]
-	for i := range p.report.Inputs {
-		sample := &p.report.Inputs[i]
-		sample.Reading = Input(&p.plant.Inputs[sample.Index], values[i])
-	}
-	if values = values[len(p.report.Inputs):]; len(values) > 0 {
+func (p *Poller) add(s *source) {
+	values := p.scan.Values[s.from:s.to]
+	switch s.role {
+	case link.Detector:
+		p.report.Detectors = append(p.report.Detectors, logic.Sample{Index: s.index, Reading: s.scale.withStatus(values[0], s.rules, values[1:])})
+	case link.Input:
+		p.report.Inputs = append(p.report.Inputs, logic.Sample{Index: s.index, Reading: Input(&p.plant.Inputs[s.index], values[0])})
+	default:
 		p.heartbeat = Heartbeat(values[0])
 		p.report.Heartbeat = &p.heartbeat
 	}
-}
-
-// window returns those of samples[first:first+count] that exist.
-func window(samples []logic.Sample, first, count int) []logic.Sample {
-	clamp := func(i int) int { return min(max(i, 0), len(samples)) }
-	return samples[clamp(first):clamp(first+count)]
 }

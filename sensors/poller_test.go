@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 	"nh3guard/internal/link/opcua/opctest"
 	"nh3guard/logic"
@@ -31,13 +32,16 @@ func TestEveryBatchSizeGivesEachPointItsOwnValue(t *testing.T) {
 		plc.Set("i=11705", uint32(size)) // MaxNodesPerRead
 		var got []string
 		reports := 0
-		err := opcua.New(v.Links[1], nil).Use(t.Context(), func(s *opcua.Session) error {
+		err := link.Visit(t.Context(), opcua.New(v.Links[1], nil), func(s link.Session) error {
 			before := plc.Counts().Reads
 			return NewPoller(v, 1, s).Poll(func(r *logic.Report) {
 				if reports++; r.Link != 1 || plc.Counts().Reads != before+reports {
 					t.Errorf("report %d, for link %d, waited for another batch", reports, r.Link)
 				}
 				got = append(got, summarise(r)...)
+				if r.Partial != (len(got) < len(want)) || (r.Server != nil) != (reports == 1) {
+					t.Errorf("batches of %d: report %d is %+v", size, reports, r)
+				}
 			})
 		})
 		if err != nil || !slices.Equal(got, want) || reports != (len(want)+size-1)/size {

@@ -1,5 +1,5 @@
 // Package sensors polls a link's detectors and inputs, and scales and judges each raw
-// value. Whatever cannot be believed is a fault, never a zero.
+// value. A value that cannot be used is a fault, never a zero.
 package sensors
 
 import (
@@ -7,28 +7,26 @@ import (
 	"strconv"
 	"time"
 
-	"nh3guard/internal/link/opcua"
+	"nh3guard/internal/link"
 	"nh3guard/logic"
 )
 
 func fault(text string) logic.Reading { return logic.Reading{Quality: logic.Bad, Fault: text} }
 
 // number reads a finite value of any numeric type.
-func number(v opcua.Value) logic.Reading {
+func number(v link.Value) logic.Reading {
 	value, numeric := v.Number()
 	switch {
-	case v.Status.Bad():
-		return fault(v.Status.Explain())
+	case v.Quality <= logic.Bad:
+		return fault(v.Fault)
 	case v.Data == nil:
 		return fault("the PLC gives no value")
 	case !numeric:
 		return fault("the PLC gives " + describe(v.Data) + " where a number is needed")
 	case math.IsNaN(value) || math.IsInf(value, 0):
 		return fault("the PLC gives an invalid number")
-	case !v.Status.Good():
-		return logic.Reading{Value: value, Quality: logic.Uncertain, Fault: v.Status.Explain()}
 	}
-	return logic.Reading{Value: value, Quality: logic.Good}
+	return logic.Reading{Value: value, Quality: v.Quality, Fault: v.Fault}
 }
 
 func describe(data any) string {
@@ -45,7 +43,7 @@ func describe(data any) string {
 
 // analogue reads a number as the PLC's programmer would write it. A Float holding 4.2 is
 // really 4.1999998, which would fall short of a limit of 4.2.
-func analogue(v opcua.Value) logic.Reading {
+func analogue(v link.Value) logic.Reading {
 	reading := number(v)
 	if _, single := v.Data.(float32); single && reading.Value != math.Trunc(reading.Value) {
 		var digits [24]byte
@@ -55,7 +53,7 @@ func analogue(v opcua.Value) logic.Reading {
 }
 
 // Contact reads a Boolean or a number as 0 or 1.
-func Contact(v opcua.Value) logic.Reading {
+func Contact(v link.Value) logic.Reading {
 	reading := number(booleanAsNumber(v))
 	if reading.Value != 0 {
 		reading.Value = 1
@@ -63,7 +61,7 @@ func Contact(v opcua.Value) logic.Reading {
 	return reading
 }
 
-func booleanAsNumber(v opcua.Value) opcua.Value {
+func booleanAsNumber(v link.Value) link.Value {
 	if on, ok := v.Data.(bool); ok {
 		v.Data = uint8(0)
 		if on {
@@ -74,7 +72,7 @@ func booleanAsNumber(v opcua.Value) opcua.Value {
 }
 
 // Input reads a plant signal: a number if it has a limit, else a contact.
-func Input(in *logic.Input, v opcua.Value) logic.Reading {
+func Input(in *logic.Input, v link.Value) logic.Reading {
 	switch {
 	case in.Low != nil || in.High != nil:
 		return analogue(v)
@@ -85,7 +83,7 @@ func Input(in *logic.Input, v opcua.Value) logic.Reading {
 }
 
 // Heartbeat reads a Boolean, a number or a time as a number that changes when it does.
-func Heartbeat(v opcua.Value) logic.Reading {
+func Heartbeat(v link.Value) logic.Reading {
 	if at, ok := v.Data.(time.Time); ok {
 		v.Data = at.UnixMilli()
 	}

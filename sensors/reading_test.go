@@ -9,6 +9,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 	"nh3guard/logic"
 )
@@ -21,13 +22,13 @@ var (
 	countedLoop = config.Detector{Signal: config.SignalCurrent, RawRange: &[2]float64{0, 27648}, FaultBelowMA: 3.8, FaultAboveMA: 22.5}
 )
 
-func good(data any) opcua.Value { return opcua.Value{Data: data} }
+var good = link.Good
 
-func with(status ua.StatusCode, data any) opcua.Value {
-	return opcua.Value{Status: opcua.Status(status), Data: data}
+func with(status ua.StatusCode, data any) link.Value {
+	return opcua.Value{Status: opcua.Status(status), Data: data}.Plain()
 }
 
-func readDetector(wiring config.Detector, rangePPM float64, v opcua.Value) logic.Reading {
+func readDetector(wiring config.Detector, rangePPM float64, v link.Value) logic.Reading {
 	d := NewDetector(wiring, rangePPM)
 	return d.Read(v)
 }
@@ -101,7 +102,7 @@ func TestACurrentAtASetPointReachesItOnAnyRange(t *testing.T) {
 
 func TestAFaultIsNeverCleanAir(t *testing.T) {
 	for _, c := range []struct {
-		value opcua.Value
+		value link.Value
 		fault string
 	}{
 		{with(ua.StatusBadSensorFailure, float32(4)), "the device has failed (BadSensorFailure)"},

@@ -21,7 +21,7 @@ const (
 func Run(ctx context.Context, d Dialer, serve func(Session) error, lost func(error)) {
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		began := time.Now()
-		err := Use(ctx, d, func(s Session) error {
+		err := Visit(ctx, d, func(s Session) error {
 			connected := time.Now()
 			err := serve(s)
 			if time.Since(connected) >= lasting {
@@ -39,8 +39,8 @@ func Run(ctx context.Context, d Dialer, serve func(Session) error, lost func(err
 	}
 }
 
-// Use connects, runs serve, and closes the session. A panic is returned as an error.
-func Use(ctx context.Context, d Dialer, serve func(Session) error) error {
+// Visit connects, runs serve, and closes the session. A panic is returned as an error.
+func Visit(ctx context.Context, d Dialer, serve func(Session) error) error {
 	return contain.Call(func() error {
 		s, err := d.Connect(ctx)
 		if err != nil {

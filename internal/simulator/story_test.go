@@ -18,7 +18,7 @@ import (
 func read(p *Plant, detector int) logic.Reading {
 	value, status := p.signals[detector].read(time.Now())
 	scale := sensors.NewDetector(p.vessel.Detectors[detector], p.vessel.Plant.Detectors[detector].RangePPM)
-	return scale.Read(opcua.Value{Status: opcua.Status(status), Data: value})
+	return scale.Read(opcua.Value{Status: opcua.Status(status), Data: value}.Plain())
 }
 
 // course is how a leak went in one space, in time from the start.

@@ -5,6 +5,7 @@ package field
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync/atomic"
 
@@ -22,11 +23,13 @@ const panicsQueued = 4
 
 // Field is all of a vessel's links.
 type Field struct {
-	vessel *config.Vessel
-	log    *slog.Logger
-	links  []*link
-	steps  atomic.Uint64 // calls of Alive
-	panics chan *contain.Panic
+	vessel   *config.Vessel
+	log      *slog.Logger
+	links    []*runner
+	identity *opcua.Identity
+	names    *opcua.Names
+	steps    atomic.Uint64 // calls of Alive
+	panics   chan *contain.Panic
 }
 
 // New prepares the links. It touches neither disk nor network: a link that cannot
@@ -36,9 +39,13 @@ func New(v *config.Vessel, dataDir string, log *slog.Logger) (*Field, error) {
 		return nil, errors.New("the vessel has no link to a PLC")
 	}
 	f := &Field{vessel: v, log: log, panics: make(chan *contain.Panic, panicsQueued)}
-	identity := opcua.NewIdentity(dataDir, v.ID)
+	f.identity, f.names = opcua.NewIdentity(dataDir, v.ID), opcua.NewNames(v, dataDir)
 	for i, settings := range v.Links {
-		f.links = append(f.links, &link{field: f, index: i, opc: opcua.New(settings, identity), bank: actuators.NewBank(v, i)})
+		dialer := f.dialer(i)
+		if dialer == nil {
+			return nil, fmt.Errorf("link %s: this build does not speak the protocol of %s", settings.Name, settings.Endpoint)
+		}
+		f.links = append(f.links, &runner{field: f, index: i, dialer: dialer, bank: actuators.NewBank(v, i)})
 	}
 	return f, nil
 }
@@ -54,11 +61,15 @@ func (f *Field) Run(ctx context.Context, report func(*logic.Report)) error {
 			return contain.Call(func() error { l.run(ctx, report); return nil })
 		})
 	}
+	group.Go(func() error {
+		f.names.Keep(ctx, func(err error) { f.log.Error("the names of numeric nodes are not kept", "error", err) })
+		return nil
+	})
 	// Logging happens here, where no link waits for it.
 	for {
 		select {
 		case p := <-f.panics:
-			f.log.Error("an OPC UA link panicked, and will reconnect", "panic", p.Value, "stack", p.Stack)
+			f.log.Error("a link panicked, and will reconnect", "panic", p.Value, "stack", p.Stack)
 		case <-ctx.Done():
 			return group.Wait()
 		}
@@ -71,6 +82,17 @@ func (f *Field) Demand(demands []logic.Demand) {
 		l.bank.Demand(demands)
 	}
 }
+
+// Unfed takes, parallel to the links, whose watchdog must stand still. It neither waits nor keeps the slice.
+func (f *Field) Unfed(unfed []bool) {
+	for i, l := range f.links {
+		l.unfed.Store(i < len(unfed) && unfed[i])
+	}
+}
+
+// AcceptNodes takes the present names of numeric nodes as the right ones, and returns how many had changed.
+// It does not wait: the points are used again within about a second.
+func (f *Field) AcceptNodes() int { return f.names.Accept() }
 
 // Alive says that the event loop has stepped. A watchdog toggles only if it has since the last toggle.
 func (f *Field) Alive() { f.steps.Add(1) }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 	"nh3guard/internal/testkit"
 	"nh3guard/internal/testkit/nodeplc"
@@ -146,7 +147,7 @@ func TestAServerMustProveItselfBeforeItGetsThePassword(t *testing.T) {
 	must(t, os.WriteFile(passwordFile, []byte(password), 0o600))
 	identity := opcua.NewIdentity(t.TempDir(), v.ID)
 	connect := func() error {
-		return opcua.New(v.Links[0], identity).Use(t.Context(), func(*opcua.Session) error { return nil })
+		return opcua.New(v.Links[0], identity).Use(t.Context(), func(*opcua.Session, link.Session) error { return nil })
 	}
 	if connect() == nil {
 		t.Fatal("the PLC trusts any client")

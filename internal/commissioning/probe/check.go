@@ -9,6 +9,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
@@ -38,7 +39,7 @@ type check struct {
 type point struct {
 	tag, role, node string
 	written         bool
-	read            func(opcua.Value) logic.Reading
+	read            func(link.Value) logic.Reading
 	interpret       func(value float64) (meaning, note string)
 }
 
@@ -76,7 +77,7 @@ func (c *check) points() []point {
 	}
 	for i, wiring := range v.Inputs {
 		in := &v.Plant.Inputs[i]
-		read := func(value opcua.Value) logic.Reading { return sensors.Input(in, value) }
+		read := func(value link.Value) logic.Reading { return sensors.Input(in, value) }
 		add(wiring.Link, point{tag: in.Tag, role: "input", node: wiring.Node, read: read, interpret: signal(in)})
 	}
 	for i, wiring := range v.Outputs {
@@ -92,7 +93,7 @@ func (c *check) points() []point {
 
 func (c *check) judge(p point, f facts) {
 	about := fmt.Sprintf("%s %s (%s): ", p.tag, p.role, p.node)
-	reading, meaning, note := p.read(f.value), none, ""
+	reading, meaning, note := p.read(f.value.Plain()), none, ""
 	switch {
 	case reading.Quality != logic.Good:
 		meaning = "FAULT"
@@ -170,7 +171,7 @@ func (c *check) watchHeartbeat(ctx context.Context, s *opcua.Session) error {
 		if err != nil {
 			return err
 		}
-		switch beat := sensors.Heartbeat(values[0]); {
+		switch beat := sensors.Heartbeat(values[0].Plain()); {
 		case first.Quality == logic.Unread && beat.Quality != logic.Good:
 			return nil // already a mismatch
 		case first.Quality == logic.Unread:

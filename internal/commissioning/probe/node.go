@@ -86,7 +86,7 @@ func (f facts) valueText() string {
 func (f facts) writable() string {
 	answer := none
 	for _, level := range []opcua.Value{f.access, f.userAccess} {
-		if bits, ok := level.Number(); ok && level.Status.Good() {
+		if bits, ok := level.Plain().Number(); ok && level.Status.Good() {
 			if ua.AccessLevelType(bits)&ua.AccessLevelTypeCurrentWrite == 0 {
 				return no
 			}

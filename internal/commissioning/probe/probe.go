@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 )
 
@@ -41,8 +42,8 @@ func (p Probe) Check(ctx context.Context, link int) (mismatches int) {
 }
 
 // visit prints what the server offers, even if it then refuses a session.
-func (p Probe) visit(ctx context.Context, link int, work func(*opcua.Session) error) error {
-	settings := p.Vessel.Links[link]
+func (p Probe) visit(ctx context.Context, index int, work func(*opcua.Session) error) error {
+	settings := p.Vessel.Links[index]
 	settings.Timeout = max(settings.Timeout, leastTimeout)
 	identity := opcua.NewIdentity(p.DataDir, p.Vessel.ID)
 	opc := opcua.New(settings, identity)
@@ -62,5 +63,5 @@ func (p Probe) visit(ctx context.Context, link int, work func(*opcua.Session) er
 	if settings.Security != config.SecurityNone {
 		field("Client certificate", identity.Path())
 	}
-	return opc.Use(ctx, work)
+	return opc.Use(ctx, func(s *opcua.Session, _ link.Session) error { return work(s) })
 }

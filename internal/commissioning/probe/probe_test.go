@@ -12,6 +12,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 	"nh3guard/internal/link/opcua/opctest"
 )
@@ -185,7 +186,7 @@ func TestBrowseListsEachNodeOnce(t *testing.T) {
 func TestBrowseSaysWhereItStopsInAnEndlessTree(t *testing.T) {
 	plc, v := healthy(t)
 	serveTree(plc, func(parent string) []string { return []string{parent + "a", parent + "b"} })
-	err := opcua.New(plc.Link(), nil).Use(t.Context(), func(s *opcua.Session) error {
+	err := opcua.New(plc.Link(), nil).Use(t.Context(), func(s *opcua.Session, _ link.Session) error {
 		w := &walk{session: s, limit: maxDepth + 1, seen: map[string]bool{}}
 		err := w.descend(t.Context(), opcua.Objects(), v.Name, 0)
 		wantLines(t, strings.Join(w.notes, "\n"), "nothing deeper than 32 levels", "more than the 33 nodes")

@@ -11,7 +11,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/formats/table"
 	"nh3guard/internal/formats/textfile"
-	"nh3guard/internal/link/opcua"
+	"nh3guard/internal/link"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -101,7 +101,7 @@ func (r *readings) channel(column, detector int, unit string) (channel, error) {
 	default:
 		return channel{}, fmt.Errorf("%s is logged in %.20q; convert it to ppm or mA, or if that is no unit, remove it", about.Tag, unit)
 	}
-	return channel{column, detector, sensors.NewDetector(wiring, about.RangePPM)}, nil
+	return channel{column, detector, sensors.NewDetector(wiring, about.RangePPM).Serving(r.vessel.Plant, detector)}, nil
 }
 
 // takeUnits applies a row of units that stands between the header and the readings.
@@ -161,7 +161,7 @@ func (r *readings) sample(c *channel, text string) (sample, error) {
 	case text == "":
 		s.fault = emptyCell
 	case err == nil:
-		reading := c.scale.Read(opcua.Value{Data: value})
+		reading := c.scale.Read(link.Good(value))
 		if s.ppm = reading.Value; reading.Quality != logic.Good {
 			s.fault = impossibleValue
 		}

@@ -20,20 +20,19 @@ const (
 // readNumbered checks that each value is its own node's, and returns the sizes of the batches.
 func readNumbered(t *testing.T, r *Reader, bad ...int) (sizes []int) {
 	t.Helper()
-	next := 0
-	err := r.Each(func(first int, values []Value) {
-		if first != next {
-			t.Errorf("a batch starts at %d, want %d", first, next)
-		}
-		for i, value := range values {
-			if wantBad := slices.Contains(bad, first+i); value.Status.Bad() != wantBad || !wantBad && value.Data != int32(first+i) {
-				t.Errorf("node %d reads %+v", first+i, value)
+	seen := map[int]bool{}
+	err := r.each(func(indexes []int) {
+		for _, i := range indexes {
+			value, wantBad := r.values[i], slices.Contains(bad, i)
+			if seen[i] || value.Status.Bad() != wantBad || !wantBad && value.Data != int32(i) {
+				t.Errorf("node %d reads %+v; seen before: %v", i, value, seen[i])
 			}
+			seen[i] = true
 		}
-		next, sizes = next+len(values), append(sizes, len(values))
+		sizes = append(sizes, len(indexes))
 	})
-	if err != nil || next != len(r.nodes) {
-		t.Fatalf("read %d nodes: %v", next, err)
+	if err != nil || len(seen) != len(r.nodes) {
+		t.Fatalf("read %d nodes: %v", len(seen), err)
 	}
 	return sizes
 }
@@ -138,7 +137,7 @@ func TestAServerThatRefusesEveryReadIsALostLink(t *testing.T) {
 		ids := numbered(plc, 8, "")
 		s := open(t, New(plc.Link(), nil))
 		on(plc, func(*ua.ReadRequest, func() ua.Response) ua.Response { return opctest.Refusal(status) })
-		err := s.NewReader(resolve(s, ids...), ua.AttributeIDValue).Each(func(int, []Value) { t.Error("values came from nowhere") })
+		err := s.NewReader(resolve(s, ids...), ua.AttributeIDValue).each(func([]int) { t.Error("values came from nowhere") })
 		wantError(t, err, "refuses to be read", Status(status).Error())
 	}
 }

@@ -43,17 +43,17 @@ func (l *Link) connect(ctx context.Context) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, err := dial(ctx, l.config.Endpoint, max(l.config.Timeout, plainStepTimeout))
+	c, err := dial(ctx, l.config.Endpoint, l.bufferBytes, max(l.config.Timeout, plainStepTimeout))
 	if err != nil {
 		return nil, l.advise(err)
 	}
 	defer context.AfterFunc(ctx, c.abort)()
 
-	s := &Session{channel: c, timeout: settings.RequestTimeout}
+	s := &Session{link: l, channel: c, timeout: settings.RequestTimeout}
 	ready := false
 	defer func() { // also after a panic
 		if !ready {
-			l.release(s)
+			s.Close()
 		}
 	}()
 	if err := l.logIn(s, settings); err != nil {
@@ -119,6 +119,9 @@ func (l *Link) create(s *Session, settings *uasc.Config, trusted []byte) error {
 		s.channel.secure.VerifySessionSignature(trusted, nonce, reply.ServerSignature.Signature) != nil) {
 		return errImpostor
 	}
+	if endpoint := l.choose(reply.ServerEndpoints); endpoint != nil && endpoint.Server != nil {
+		s.server.Name = endpoint.Server.ApplicationName.Text
+	}
 	s.ticket.policy, err = l.loginPolicy(reply.ServerEndpoints)
 	return err
 }
@@ -140,7 +143,7 @@ func (l *Link) loginPolicy(endpoints []*ua.EndpointDescription) (*ua.UserTokenPo
 	for _, policy := range endpoint.UserIdentityTokens {
 		// Of several ways to encrypt a password, take the link's own.
 		if policy.TokenType == kind && (found == nil ||
-			cmp.Or(policy.SecurityPolicyURI, endpoint.SecurityPolicyURI) == ua.SecurityPolicyURIBasic256Sha256) {
+			cmp.Or(policy.SecurityPolicyURI, endpoint.SecurityPolicyURI) == l.policy()) {
 			found = policy
 		}
 	}

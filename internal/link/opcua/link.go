@@ -1,5 +1,5 @@
-// Package opcua is the OPC UA client: it connects, reads and writes in batches,
-// and reconnects, with a deadline on every step.
+// Package opcua is the OPC UA client: it connects, and reads and writes in batches,
+// with a deadline on every step.
 //
 // It uses gopcua's secure channel and codecs but not its Client, which cannot be made to
 // check the server's certificate, close a session that failed to activate, or abort a call.
@@ -10,23 +10,23 @@ import (
 	"errors"
 	"time"
 
-	"nh3guard/controller/config"
-	"nh3guard/internal/plumbing/contain"
-	"nh3guard/internal/plumbing/sleep"
-)
+	"github.com/gopcua/opcua/uacp"
 
-// Connection attempts start this far apart, doubling until a session has lasted.
-const (
-	firstPause   = 250 * time.Millisecond
-	longestPause = 2 * time.Second
-	lasting      = 5 * time.Second
+	"nh3guard/controller/config"
+	"nh3guard/internal/link"
+	"nh3guard/internal/plumbing/contain"
 )
 
 // Link makes the sessions with one server, one at a time. It belongs to one goroutine.
 type Link struct {
-	config   config.Link
-	identity *Identity
-	lifetime time.Duration // of a secure channel's token
+	config      config.Link
+	identity    *Identity
+	lifetime    time.Duration // of a secure channel's token
+	bufferBytes uint32        // the size of message that it asks for
+
+	slow    *slowNodes
+	names   *Names
+	numeric []nameKey // the uses of numeric node ids
 
 	// password is kept until the server rejects it, so that reconnecting waits for no disk.
 	password *string
@@ -36,50 +36,48 @@ type Link struct {
 }
 
 // New returns a link that is not yet connected. Only a secure link uses the identity.
-func New(link config.Link, identity *Identity) *Link {
-	return &Link{config: link, identity: identity, lifetime: time.Hour}
+func New(settings config.Link, identity *Identity) *Link {
+	return &Link{config: settings, identity: identity, lifetime: time.Hour, bufferBytes: uacp.DefaultReceiveBufSize, slow: new(slowNodes)}
 }
 
-// Run keeps the link connected until ctx ends. It runs serve on each session, and calls lost
-// whenever connecting or serve fails, or panics. The error's text is fit for the crew.
-func (l *Link) Run(ctx context.Context, serve func(*Session) error, lost func(error)) {
-	for pause := firstPause; ; pause = min(2*pause, longestPause) {
-		began := time.Now()
-		err := l.Use(ctx, func(s *Session) error {
-			connected := time.Now()
-			err := serve(s)
-			if time.Since(connected) >= lasting {
-				pause = firstPause
-			}
-			return err
-		})
-		if ctx.Err() != nil {
-			return
-		}
-		lost(err)
-		if !sleep.For(ctx, pause-time.Since(began)) {
-			return
+// NewDialer returns the vessel's link at that index, as the controller uses it.
+func NewDialer(v *config.Vessel, index int, identity *Identity, names *Names) *Link {
+	l := New(v.Links[index], identity)
+	l.names = names
+	needed := envelopeBytes
+	for _, use := range link.Uses(v, index) {
+		id := config.ParseNode(use.Node).ID
+		needed += len(id) + besidesIDBytes
+		if isNumeric(id) {
+			l.numeric = append(l.numeric, nameKey{use.Tag, id})
 		}
 	}
+	// The library allocates a whole buffer for each reply, so a small plant asks for a small one.
+	l.bufferBytes = uint32(min(max(needed, leastAskedBytes), uacp.DefaultReceiveBufSize))
+	return l
 }
 
-// Use connects, runs serve, and closes the session.
-func (l *Link) Use(ctx context.Context, serve func(*Session) error) error {
-	return contain.Call(func() error {
-		s, err := retryDiscarded(func() (*Session, error) { return l.connect(ctx) })
-		if err != nil {
-			return err
-		}
-		defer l.release(s)
-		return serve(s)
-	})
-}
-
-func (l *Link) release(s *Session) {
-	s.Close()
-	if s.ticket != nil && !s.returned {
-		l.abandoned = s.ticket
+// Connect opens a session, and compares the names of the numeric nodes before any is used.
+func (l *Link) Connect(ctx context.Context) (link.Session, error) {
+	if len(l.numeric) > 0 {
+		l.names.awaitLoad(ctx)
 	}
+	s, err := retryDiscarded(func() (*Session, error) { return l.connect(ctx) })
+	if err != nil {
+		return nil, err
+	}
+	defer context.AfterFunc(ctx, s.Close)()
+	p := s.points()
+	if err := contain.Call(p.checkNames); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+// Use connects, and runs serve on the session both as OPC UA has it and as any link has it.
+func (l *Link) Use(ctx context.Context, serve func(*Session, link.Session) error) error {
+	return link.Visit(ctx, l, func(s link.Session) error { return serve(s.(*points).session, s) })
 }
 
 // retryDiscarded tries again at once when the library has discarded its own channel.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua/opctest"
 	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/testkit"
@@ -68,9 +69,9 @@ func TestStoppingEndsAConnectionAttempt(t *testing.T) {
 		<-t.Context().Done()
 		return serve()
 	})
-	link := plc.Link()
-	link.Timeout = time.Hour
-	New(link, nil).Run(ctx, nil, func(err error) { t.Errorf("stopping was reported as a loss: %v", err) })
+	settings := plc.Link()
+	settings.Timeout = time.Hour
+	link.Run(ctx, New(settings, nil), nil, func(err error) { t.Errorf("stopping was reported as a loss: %v", err) })
 }
 
 // A cancelled context would kill the connection before the library had closed the session.
@@ -78,9 +79,9 @@ func TestStoppingGivesTheSessionBack(t *testing.T) {
 	t.Parallel()
 	plc := opctest.Start(t)
 	ctx, stop := context.WithCancel(t.Context())
-	New(plc.Link(), nil).Run(ctx, func(s *Session) error {
+	link.Run(ctx, New(plc.Link(), nil), func(s link.Session) error {
 		stop()
-		read(t, s, "i=2255")
+		read(t, s.(*points).session, "i=2255")
 		return nil
 	}, nil)
 	testkit.Eventually(t, "nothing to be left", func() bool { c := plc.Counts(); return c.Sessions+c.Open == 0 })
@@ -92,13 +93,13 @@ func TestRefusedSessionsAreRetriedWithAGrowingPause(t *testing.T) {
 	plc.LimitSessions(0)
 	ctx, stop := context.WithCancel(t.Context())
 	began, losses := time.Now(), 0
-	New(plc.Link(), nil).Run(ctx, nil, func(err error) {
+	link.Run(ctx, New(plc.Link(), nil), nil, func(err error) {
 		wantError(t, err, "no session free", "BadTooManySessions")
 		if losses++; losses == 4 {
 			stop()
 		}
 	})
-	if took, made := time.Since(began), plc.Counts().Connections; made != 4 || took < (1+2+4)*firstPause {
+	if took, made := time.Since(began), plc.Counts().Connections; made != 4 || took < (1+2+4)*250*time.Millisecond {
 		t.Errorf("%d connections in %v", made, took)
 	}
 }
@@ -131,9 +132,9 @@ func TestABrokenConnectionsSessionIsClosedByTheNext(t *testing.T) {
 	t.Parallel()
 	plc := opctest.Start(t)
 	plc.LimitSessions(1)
-	link := New(plc.Link(), nil)
+	l := New(plc.Link(), nil)
 	for range 10 {
-		err := link.Use(t.Context(), func(s *Session) error {
+		err := l.Use(t.Context(), func(s *Session, _ link.Session) error {
 			plc.Drop()
 			_, err := s.Read(resolve(s, "i=2255"), ua.AttributeIDValue)
 			return err
@@ -147,7 +148,7 @@ func TestABrokenConnectionsSessionIsClosedByTheNext(t *testing.T) {
 func TestAPanicIsAnErrorAndLeaksNothing(t *testing.T) {
 	t.Parallel()
 	plc := opctest.Start(t)
-	err := New(plc.Link(), nil).Use(t.Context(), func(*Session) error { panic("in serve") })
+	err := New(plc.Link(), nil).Use(t.Context(), func(*Session, link.Session) error { panic("in serve") })
 	if _, ok := errors.AsType[*contain.Panic](err); !ok {
 		t.Errorf("got %v", err)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 	"go.uber.org/goleak"
 
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua/opctest"
 )
 
@@ -29,7 +30,9 @@ func open(t *testing.T, l *Link) *Session {
 }
 
 // try connects once, and returns why it could not.
-func try(t *testing.T, l *Link) error { return l.Use(t.Context(), func(*Session) error { return nil }) }
+func try(t *testing.T, l *Link) error {
+	return link.Visit(t.Context(), l, func(link.Session) error { return nil })
+}
 
 // numbered serves count nodes, each holding its own index, and returns their ids.
 func numbered(plc *opctest.Server, count int, prefix string) []string {

@@ -12,21 +12,24 @@ import (
 // replanAfter is how long smaller batches are kept: the server may only have been busy.
 const replanAfter = 30 * time.Second
 
-// Reader reads the same nodes again and again, with requests that it builds once.
+// Reader reads the same nodes again and again, in order, with requests that it builds once.
 // It belongs to one goroutine.
 type Reader struct {
 	session   *Session
 	nodes     []Node
 	attribute ua.AttributeID
 	values    []Value // parallel to nodes
-	batches   []batch
-	splitAt   time.Time // when a batch last had to be split; zero if none has
+
+	batches  []batch
+	unsent   []int     // the nodes that are not resolved, or are slow
+	slowSeen uint64    // the version of the slow nodes that the batches leave out
+	splitAt  time.Time // when a batch last had to be split; zero if none has
 }
 
-// batch is the request for the resolved nodes among nodes[from:to].
+// batch is the request for the nodes at some indexes.
 type batch struct {
-	from, to int
-	request  *ua.ReadRequest
+	indexes []int
+	request *ua.ReadRequest
 }
 
 // NewReader prepares to read one attribute of each node.
@@ -42,11 +45,22 @@ func (s *Session) Read(nodes []Node, attribute ua.AttributeID) ([]Value, error) 
 }
 
 func (r *Reader) plan() {
-	r.batches, r.splitAt = nil, time.Time{}
-	for from := 0; from < len(r.nodes); {
-		to := from + r.session.fit(len(r.nodes)-from, r.session.readLimit, func(i int) Node { return r.nodes[from+i] })
-		r.batches = append(r.batches, r.newBatch(from, to))
-		from = to
+	s := r.session
+	r.batches, r.unsent, r.splitAt, r.slowSeen = nil, nil, time.Time{}, s.link.slow.version.Load()
+	var sent []int
+	for i, node := range r.nodes {
+		switch {
+		case node.id == nil:
+			r.values[i], r.unsent = Value{Status: node.missing}, append(r.unsent, i)
+		case s.link.slow.has(node):
+			r.values[i], r.unsent = Value{Status: tooSlow}, append(r.unsent, i)
+		default:
+			sent = append(sent, i)
+		}
+	}
+	for len(sent) > 0 {
+		count := s.fit(len(sent), s.readLimit, func(i int) Node { return r.nodes[sent[i]] })
+		r.batches, sent = append(r.batches, r.newBatch(sent[:count])), sent[count:]
 	}
 }
 
@@ -62,74 +76,89 @@ func (s *Session) fit(count, limit int, node func(int) Node) int {
 	return count
 }
 
-func (r *Reader) newBatch(from, to int) batch {
+func (r *Reader) newBatch(indexes []int) batch {
+	nodes := make([]Node, len(indexes))
+	for i, index := range indexes {
+		nodes[i] = r.nodes[index]
+	}
+	return batch{indexes, readRequest(r.attribute, nodes...)}
+}
+
+func readRequest(attribute ua.AttributeID, nodes ...Node) *ua.ReadRequest {
 	request := &ua.ReadRequest{TimestampsToReturn: ua.TimestampsToReturnNeither}
 	encoding := &ua.QualifiedName{}
-	for _, node := range r.nodes[from:to] {
-		if node.id != nil {
-			request.NodesToRead = append(request.NodesToRead, &ua.ReadValueID{NodeID: node.id, AttributeID: r.attribute, DataEncoding: encoding})
-		}
+	for _, node := range nodes {
+		request.NodesToRead = append(request.NodesToRead, &ua.ReadValueID{NodeID: node.id, AttributeID: attribute, DataEncoding: encoding})
 	}
-	return batch{from, to, request}
+	return request
 }
 
 // All returns a value for every node, valid until the next read.
 func (r *Reader) All() ([]Value, error) {
-	if err := r.Each(func(int, []Value) {}); err != nil {
+	if err := r.each(func([]int) {}); err != nil {
 		return nil, err
 	}
 	return r.values, nil
 }
 
-// Each reads every node, and passes on each batch as it arrives with the index of its first node.
+// each reads every node, and passes on the indexes of each batch as it arrives.
 // A batch that the server refuses or cuts short is dropped whole and read again in halves.
-func (r *Reader) Each(arrived func(first int, values []Value)) error {
-	if !r.splitAt.IsZero() && time.Since(r.splitAt) > replanAfter {
+func (r *Reader) each(arrived func(indexes []int)) error {
+	if r.slowSeen != r.session.link.slow.version.Load() || !r.splitAt.IsZero() && time.Since(r.splitAt) > replanAfter {
 		r.plan()
 	}
-	for i := 0; i < len(r.batches); {
+	if len(r.unsent) > 0 {
+		arrived(r.unsent)
+	}
+	for i := 0; i < len(r.batches); i++ {
 		b := r.batches[i]
-		err := r.read(b)
-		status, refused := errors.AsType[Status](err)
-		switch {
-		case err == nil:
-		case !refused:
-			return err
-		case b.to-b.from > 1 && (status.blamesSize() || status.blamesNode()):
-			middle := (b.from + b.to) / 2
-			r.batches = slices.Replace(r.batches, i, i+1, r.newBatch(b.from, middle), r.newBatch(middle, b.to))
-			r.splitAt = time.Now()
-			continue
-		case status.blamesNode():
-			r.values[b.from] = Value{Status: status}
-		default:
-			return fmt.Errorf("the PLC refuses to be read (%w)", err)
+		results, err := r.session.read(b.request)
+		if err == errLate {
+			err = r.search(b.indexes, arrived)
+		} else if err = r.take(b.indexes, results, err); err == nil {
+			arrived(b.indexes)
+		} else if err == errSplit {
+			middle := len(b.indexes) / 2
+			r.batches = slices.Replace(r.batches, i, i+1, r.newBatch(b.indexes[:middle]), r.newBatch(b.indexes[middle:]))
+			r.splitAt, err = time.Now(), nil
+			i--
 		}
-		arrived(b.from, r.values[b.from:b.to])
-		i++
+		if err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-func (r *Reader) read(b batch) error {
-	var results []*ua.DataValue
-	if s := r.session; len(b.request.NodesToRead) > 0 {
-		reply, err := call[*ua.ReadResponse](s.channel, b.request, s.ticket.token, s.timeout)
-		if err != nil {
-			return err
+var errSplit = errors.New("the batch must be read in parts")
+
+// take stores the answer for a batch, or says why it cannot.
+func (r *Reader) take(indexes []int, results []*ua.DataValue, err error) error {
+	status, refused := errors.AsType[Status](err)
+	switch {
+	case err == nil:
+		for i, result := range results {
+			r.values[indexes[i]] = Value{Status: Status(result.Status), Data: result.Value.Value()}
 		}
-		results = reply.Results
-	}
-	if len(results) != len(b.request.NodesToRead) {
-		return noResult // nothing says which were left out
-	}
-	for i := b.from; i < b.to; i++ {
-		if r.nodes[i].id == nil {
-			r.values[i] = Value{Status: r.nodes[i].missing}
-			continue
-		}
-		r.values[i] = Value{Status: Status(results[0].Status), Data: results[0].Value.Value()}
-		results = results[1:]
+	case !refused:
+		return err
+	case len(indexes) > 1 && (status.blamesSize() || status.blamesNode()):
+		return errSplit
+	case status.blamesNode():
+		r.values[indexes[0]] = Value{Status: status}
+	default:
+		return fmt.Errorf("the PLC refuses to be read (%w)", err)
 	}
 	return nil
+}
+
+func (s *Session) read(request *ua.ReadRequest) ([]*ua.DataValue, error) {
+	reply, err := ask[*ua.ReadResponse](s.channel, request, s.ticket.token, s.timeout)
+	if err != nil {
+		return nil, err
+	}
+	if len(reply.Results) != len(request.NodesToRead) {
+		return nil, noResult // nothing says which were left out
+	}
+	return reply.Results, nil
 }

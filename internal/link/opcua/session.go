@@ -1,7 +1,6 @@
 package opcua
 
 import (
-	"context"
 	"errors"
 	"regexp"
 	"slices"
@@ -13,13 +12,17 @@ import (
 	"github.com/gopcua/opcua/id"
 	"github.com/gopcua/opcua/ua"
 
-	"nh3guard/internal/plumbing/sleep"
+	"nh3guard/logic"
 )
 
 const (
 	largestBatch = 500
-	// watchPeriod is well inside sessionTimeout, so that watching also keeps a quiet session alive.
-	watchPeriod = 2 * time.Second
+	// besidesIDBytes is a node's attribute, index range, and encoding or value in a request.
+	besidesIDBytes = 24
+
+	// The product's own simulated plant is known by either of these.
+	simulatorName      = "nh3guard simulated plant"
+	simulatorNamespace = "urn:nh3guard:simulator"
 )
 
 // identifier is stricter than the library, which takes almost any text for some id.
@@ -28,41 +31,40 @@ var identifier = regexp.MustCompile(`^[isgb]=.`)
 // Session is one connection. Calls may run at once, and none waits for another's reply.
 // After any call returns an error the session is of no further use.
 type Session struct {
+	link    *Link
 	channel *channel
+	server  logic.Server
 	ticket  *ticket
 	timeout time.Duration
 
 	namespaces            []string
 	readLimit, writeLimit int      // nodes in one request
-	named                 []string // the namespaces that ids have named by URI
+	named                 sync.Map // the namespaces that ids have named by URI
 
-	closing  sync.Once
-	returned bool // whether the server is known to have let the session go
+	closing sync.Once
 }
 
 // Node is a node id as one session knows it.
 type Node struct {
 	id      *ua.NodeID // nil when it could not be resolved
+	key     string     // the id, for use in a map
 	missing Status     // why not
 	bytes   int        // its share of a request, at most
 }
 
 func newNode(id *ua.NodeID) Node {
-	const besidesIDBytes = 24 // the attribute, index range, and encoding or value
 	encoded, _ := id.Encode()
-	return Node{id: id, bytes: len(encoded) + besidesIDBytes}
+	return Node{id: id, key: string(encoded), bytes: len(encoded) + besidesIDBytes}
 }
 
 func standardNode(number uint32) Node { return newNode(ua.NewNumericNodeID(0, number)) }
 
-// Resolve looks up an id with ns= or nsu=; do so before the session is shared.
+// Resolve looks up an id with ns= or nsu=.
 // One that cannot be resolved is never sent, and reads and writes as Bad.
 func (s *Session) Resolve(text string) Node {
 	namespace, name, _ := strings.Cut(text, ";")
 	if uri, ok := strings.CutPrefix(namespace, "nsu="); ok {
-		if !slices.Contains(s.named, uri) {
-			s.named = append(s.named, uri)
-		}
+		s.named.Store(uri, true)
 		index := slices.Index(s.namespaces, uri)
 		if index < 0 {
 			return Node{missing: noNamespace}
@@ -91,29 +93,30 @@ func (s *Session) learn() error {
 		return err
 	}
 	s.namespaces, _ = values[0].Data.([]string)
+	s.server.Simulated = s.server.Name == simulatorName || slices.Contains(s.namespaces, simulatorNamespace)
 	s.readLimit, s.writeLimit = batchLimit(values[1]), batchLimit(values[2])
 	return nil
 }
 
 func batchLimit(stated Value) int {
-	if limit, ok := stated.Number(); ok && stated.Status.Good() && limit >= 1 {
+	if limit, ok := stated.Plain().Number(); ok && stated.Status.Good() && limit >= 1 {
 		return int(min(limit, largestBatch))
 	}
 	return largestBatch
 }
 
-// Watch returns an error when a namespace that was named by URI appears, moves or goes,
+// checkNamespaces returns an error when a namespace that was named by URI appears, moves or goes,
 // as it may when a PLC takes a new program without dropping its sessions.
-func (s *Session) Watch(ctx context.Context) error {
-	for sleep.For(ctx, watchPeriod) {
-		values, err := s.Read([]Node{standardNode(id.Server_NamespaceArray)}, ua.AttributeIDValue)
-		if err != nil {
-			return err
-		}
-		now, ok := values[0].Data.([]string)
-		moved := func(uri string) bool { return slices.Index(now, uri) != slices.Index(s.namespaces, uri) }
-		if ok && slices.ContainsFunc(s.named, moved) {
-			return errors.New("the PLC has renumbered its namespaces")
+func (s *Session) checkNamespaces() error {
+	values, err := s.Read([]Node{standardNode(id.Server_NamespaceArray)}, ua.AttributeIDValue)
+	if err != nil {
+		return err
+	}
+	if now, ok := values[0].Data.([]string); ok {
+		for uri := range s.named.Range {
+			if slices.Index(now, uri.(string)) != slices.Index(s.namespaces, uri.(string)) {
+				return errors.New("the PLC has renumbered its namespaces")
+			}
 		}
 	}
 	return nil
@@ -123,9 +126,11 @@ func (s *Session) Watch(ctx context.Context) error {
 func (s *Session) Close() {
 	s.closing.Do(func() {
 		defer s.channel.close()
-		if s.ticket != nil {
-			err := s.giveBack(s.ticket)
-			s.returned = err == nil || errors.Is(err, Status(ua.StatusBadSessionIDInvalid))
+		if s.ticket == nil {
+			return
+		}
+		if err := s.giveBack(s.ticket); err != nil && !errors.Is(err, Status(ua.StatusBadSessionIDInvalid)) {
+			s.link.abandoned = s.ticket
 		}
 	})
 }

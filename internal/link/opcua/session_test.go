@@ -1,7 +1,6 @@
 package opcua
 
 import (
-	"context"
 	"testing"
 
 	"github.com/gopcua/opcua/ua"
@@ -56,12 +55,7 @@ func TestWatchEndsASessionOnlyWhenItsOwnNamespacesMove(t *testing.T) {
 			s := open(t, New(plc.Link(), nil))
 			s.Resolve("nsu=urn:plant;s=AT-101")
 			plc.SetNamespaces(c.after...)
-			ctx, stop := context.WithCancel(t.Context())
-			on(plc, func(_ *ua.ReadRequest, serve func() ua.Response) ua.Response {
-				stop() // after this one look
-				return serve()
-			})
-			if err := s.Watch(ctx); (err != nil) != c.ends {
+			if err := s.checkNamespaces(); (err != nil) != c.ends {
 				t.Errorf("got %v", err)
 			}
 		})

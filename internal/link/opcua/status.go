@@ -12,6 +12,7 @@ type Status uint32
 
 // This package's own statuses, from the top of the Bad range, which the standard does not use.
 const (
+	tooSlow     Status = 0x8FFD0000
 	noNamespace Status = 0x8FFE0000
 	noResult    Status = 0x8FFF0000
 )
@@ -28,6 +29,8 @@ func (s Status) code() ua.StatusCode { return ua.StatusCode(s &^ 0xFFFF) }
 // Error returns the status's name.
 func (s Status) Error() string {
 	switch s {
+	case tooSlow:
+		return "TooSlow"
 	case noNamespace:
 		return "NoNamespace"
 	case noResult:
@@ -45,6 +48,8 @@ func (s Status) Error() string {
 // Explain says, for the crew, what is wrong with a point that has this status.
 func (s Status) Explain() string {
 	switch s {
+	case tooSlow:
+		return "the PLC does not answer for this point in time"
 	case noNamespace:
 		return "the PLC does not have this point's namespace"
 	case noResult:
@@ -64,11 +69,13 @@ func (s Status) Explain() string {
 		text = "the PLC has no value yet"
 	case ua.StatusBadNotReadable, ua.StatusBadNotWritable, ua.StatusBadUserAccessDenied:
 		text = "the PLC denies access to the point"
+	case ua.StatusGoodLocalOverride:
+		text = "the value is forced in the PLC"
 	case ua.StatusBadTypeMismatch:
 		text = "the point takes another type of value"
 	default:
 		if !s.Bad() {
-			text = "the PLC doubts the value"
+			text = "the PLC marks the value as uncertain"
 		}
 	}
 	return text + " (" + s.Error() + ")"

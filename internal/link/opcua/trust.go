@@ -23,6 +23,14 @@ var errImpostor = errors.New("the server did not prove that it holds the trusted
 // secure is true of anything but an explicit none.
 func (l *Link) secure() bool { return l.config.Security != config.SecurityNone }
 
+// policy is the URI of the link's security. The vessel file spells each as the standard does.
+func (l *Link) policy() string {
+	if l.secure() {
+		return ua.SecurityPolicyURIPrefix + string(l.config.Security)
+	}
+	return ua.SecurityPolicyURINone
+}
+
 func (l *Link) plainSettings() *uasc.Config {
 	return &uasc.Config{
 		SecurityPolicyURI: ua.SecurityPolicyURINone,
@@ -53,7 +61,7 @@ func (l *Link) channelSettings(ctx context.Context) (*uasc.Config, error) {
 	case found != l.config.ServerFingerprint:
 		return nil, fmt.Errorf("the PLC's certificate is not the trusted one; if it was renewed, check that the PLC shows the SHA-256 fingerprint %s, and correct server_fingerprint", found)
 	}
-	settings.SecurityPolicyURI = ua.SecurityPolicyURIBasic256Sha256
+	settings.SecurityPolicyURI = l.policy()
 	settings.SecurityMode = ua.MessageSecurityModeSignAndEncrypt
 	settings.Certificate, settings.LocalKey = certificate, key
 	settings.RemoteCertificate, settings.Thumbprint = server, uapolicy.Thumbprint(server)
@@ -93,7 +101,7 @@ func (l *Link) Ask(ctx context.Context) (offer Offer, err error) {
 			offer.Security = append(offer.Security, security)
 		}
 		certificate := leaf(endpoint.ServerCertificate)
-		if certificate != nil && (offer.Fingerprint == "" || endpoint == encrypted(endpoints)) {
+		if certificate != nil && (offer.Fingerprint == "" || l.secure() && endpoint == l.choose(endpoints)) {
 			offer.Fingerprint = fingerprint(certificate)
 		}
 	}
@@ -104,7 +112,7 @@ func (l *Link) Ask(ctx context.Context) (offer Offer, err error) {
 func (l *Link) discover(ctx context.Context) ([]*ua.EndpointDescription, error) {
 	return retryDiscarded(func() ([]*ua.EndpointDescription, error) {
 		settings := l.plainSettings()
-		c, err := dial(ctx, l.config.Endpoint, settings.RequestTimeout)
+		c, err := dial(ctx, l.config.Endpoint, l.bufferBytes, settings.RequestTimeout)
 		if err != nil {
 			return nil, l.advise(err)
 		}
@@ -123,19 +131,12 @@ func (l *Link) discover(ctx context.Context) ([]*ua.EndpointDescription, error) 
 
 // choose returns the endpoint with exactly the link's security, or nil.
 func (l *Link) choose(endpoints []*ua.EndpointDescription) *ua.EndpointDescription {
+	mode := ua.MessageSecurityModeNone
 	if l.secure() {
-		return encrypted(endpoints)
+		mode = ua.MessageSecurityModeSignAndEncrypt
 	}
-	return find(endpoints, ua.SecurityPolicyURINone, ua.MessageSecurityModeNone)
-}
-
-func encrypted(endpoints []*ua.EndpointDescription) *ua.EndpointDescription {
-	return find(endpoints, ua.SecurityPolicyURIBasic256Sha256, ua.MessageSecurityModeSignAndEncrypt)
-}
-
-func find(endpoints []*ua.EndpointDescription, policy string, mode ua.MessageSecurityMode) *ua.EndpointDescription {
 	for _, endpoint := range endpoints {
-		if endpoint.SecurityPolicyURI == policy && endpoint.SecurityMode == mode {
+		if endpoint.SecurityPolicyURI == l.policy() && endpoint.SecurityMode == mode {
 			return endpoint
 		}
 	}
@@ -144,9 +145,9 @@ func find(endpoints []*ua.EndpointDescription, policy string, mode ua.MessageSec
 
 func (l *Link) notOffered() error {
 	if l.secure() {
-		return errors.New("the PLC does not offer Basic256Sha256 with SignAndEncrypt; enable that on the PLC")
+		return fmt.Errorf("the PLC does not offer %s with SignAndEncrypt; enable that on the PLC", l.config.Security)
 	}
-	return errors.New("the PLC allows no unsecured link; set the link's security to Basic256Sha256")
+	return errors.New("the PLC allows no unsecured link; set the link's security to one that nh3guard probe lists, such as Basic256Sha256")
 }
 
 // leaf returns the first certificate of a chain.

@@ -4,6 +4,9 @@ import (
 	"reflect"
 
 	"github.com/gopcua/opcua/ua"
+
+	"nh3guard/internal/link"
+	"nh3guard/logic"
 )
 
 // Value is what a server said of one attribute of a node.
@@ -12,19 +15,15 @@ type Value struct {
 	Data   any // nil when there is none; a Bad value may still carry some
 }
 
-// Number returns the data if it is of a numeric type. It may be NaN.
-func (v Value) Number() (float64, bool) {
-	switch n := v.Data.(type) {
-	case float32:
-		return float64(n), true
-	case float64:
-		return n, true
-	case int8, int16, int32, int64:
-		return float64(reflect.ValueOf(n).Int()), true
-	case uint8, uint16, uint32, uint64:
-		return float64(reflect.ValueOf(n).Uint()), true
+// Plain gives the value in no protocol's words. A forced value has a Good status, but says nothing about the plant.
+func (v Value) Plain() link.Value {
+	switch {
+	case v.Status.Bad():
+		return link.Fault(v.Status.Explain())
+	case !v.Status.Good() || v.Status.code() == ua.StatusGoodLocalOverride:
+		return link.Value{Data: v.Data, Quality: logic.Uncertain, Fault: v.Status.Explain()}
 	}
-	return 0, false
+	return link.Good(v.Data)
 }
 
 // Type is a Boolean or numeric OPC UA type, by its number. Zero stands for any other.

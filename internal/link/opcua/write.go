@@ -3,8 +3,12 @@ package opcua
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/gopcua/opcua/ua"
+	"golang.org/x/sync/errgroup"
+
+	"nh3guard/internal/plumbing/contain"
 )
 
 // Write switches one node on or off.
@@ -19,14 +23,37 @@ type Write struct {
 // Write sends the writes in as few requests as the server takes. After an error
 // any of them may have been applied, or may be yet.
 func (s *Session) Write(writes []Write) error {
-	for len(writes) > 0 {
-		count := s.fit(len(writes), s.writeLimit, func(i int) Node { return writes[i].Node })
-		if err := s.writeOrSplit(writes[:count]); err != nil {
+	for rest := writes; len(rest) > 0; {
+		count := s.fit(len(rest), s.writeLimit, func(i int) Node { return rest[i].Node })
+		err := errLate
+		if !slices.ContainsFunc(rest[:count], func(w Write) bool { return s.link.slow.has(w.Node) }) {
+			err = s.writeOrSplit(rest[:count])
+		}
+		if err == errLate {
+			return s.writeApart(rest)
+		} else if err != nil {
 			return err
 		}
-		writes = writes[count:]
+		rest = rest[count:]
 	}
 	return nil
+}
+
+// writeApart sends each write in a request of its own, so that a slow node holds up no other.
+func (s *Session) writeApart(writes []Write) error {
+	var group errgroup.Group
+	group.SetLimit(mostInFlight)
+	group.Go(func() error { return contain.Call(s.ping) })
+	for i := range writes {
+		group.Go(func() error {
+			err := contain.Call(func() error { return s.writeOrSplit(writes[i : i+1]) })
+			if err == errLate {
+				writes[i].Result, err = tooSlow, nil
+			}
+			return err
+		})
+	}
+	return group.Wait()
 }
 
 // writeOrSplit halves a refused request, so that one bad node cannot hold up the others.
@@ -59,7 +86,7 @@ func (s *Session) write(writes []Write) error {
 	}
 	var results []ua.StatusCode
 	if len(request.NodesToWrite) > 0 {
-		reply, err := call[*ua.WriteResponse](s.channel, request, s.ticket.token, s.timeout)
+		reply, err := ask[*ua.WriteResponse](s.channel, request, s.ticket.token, s.timeout)
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 	"nh3guard/internal/testkit"
 	"nh3guard/internal/testkit/nodeplc"
@@ -25,7 +26,7 @@ func TestTheRecordOrdersPollsServingsAndWrites(t *testing.T) {
 	must(t, plc.TimePolls("AT-101"))
 	must(t, plc.Set("AT-101", 300))
 
-	must(t, opcua.New(plc.Vessel().Links[0], nil).Use(t.Context(), func(s *opcua.Session) error {
+	must(t, opcua.New(plc.Vessel().Links[0], nil).Use(t.Context(), func(s *opcua.Session, _ link.Session) error {
 		reader := s.NewReader([]opcua.Node{s.Resolve("ns=1;s=AT-101")}, ua.AttributeIDValue)
 		for range 3 {
 			values, err := reader.All()

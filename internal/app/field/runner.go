@@ -9,26 +9,31 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"nh3guard/actuators"
-	"nh3guard/internal/link/opcua"
+	"nh3guard/internal/link"
 	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
 
-// link runs one PLC's points.
-type link struct {
-	field *Field
-	index int
-	opc   *opcua.Link
-	bank  *actuators.Bank
-	fedAt uint64 // the field's steps at the watchdog's latest toggle
+// missedTimeouts without a whole poll stop the watchdog.
+const missedTimeouts = 3
+
+// runner runs one link's points.
+type runner struct {
+	field  *Field
+	index  int
+	dialer link.Dialer
+	bank   *actuators.Bank
+
+	unfed atomic.Bool // the logic wants the watchdog to stand still
+	fedAt uint64      // the field's steps at the watchdog's latest toggle
 }
 
-func (l *link) run(ctx context.Context, report func(*logic.Report)) {
+func (l *runner) run(ctx context.Context, report func(*logic.Report)) {
 	var cause string
 	var heard atomic.Bool // whether anything has been reported since that cause
-	l.opc.Run(ctx, func(s *opcua.Session) error {
+	link.Run(ctx, l.dialer, func(s link.Session) error {
 		return l.serve(ctx, s, func(r *logic.Report) {
 			heard.Store(true)
 			report(r)
@@ -48,15 +53,12 @@ func (l *link) run(ctx context.Context, report func(*logic.Report)) {
 }
 
 // serve works one session. When it returns, every goroutine that could report has ended.
-func (l *link) serve(ctx context.Context, s *opcua.Session, report func(*logic.Report)) error {
+func (l *runner) serve(ctx context.Context, s link.Session, report func(*logic.Report)) error {
 	group, ctx := errgroup.WithContext(ctx)
 	defer context.AfterFunc(ctx, s.Close)() // which ends the calls in flight
 	v := l.field.vessel
 	poller := sensors.NewPoller(v, l.index, s)
-	var watchdog *actuators.Watchdog
-	if node := v.Links[l.index].Watchdog; node != "" {
-		watchdog = actuators.NewWatchdog(s, node)
-	}
+	var polledAt atomic.Pointer[time.Time] // when the latest whole poll ended
 	start := func(loop func(context.Context) error) {
 		group.Go(func() error { return contain.Call(func() error { return loop(ctx) }) })
 	}
@@ -69,29 +71,35 @@ func (l *link) serve(ctx context.Context, s *opcua.Session, report func(*logic.R
 		start(driver.Rewrite)
 		start(driver.ReadBack)
 		start(s.Watch)
-		if watchdog != nil {
-			start(func(ctx context.Context) error { return l.feed(ctx, watchdog, report) })
+		if node := v.Links[l.index].Watchdog; node != "" {
+			start(func(ctx context.Context) error { return l.feed(ctx, actuators.NewWatchdog(s, node), &polledAt, report) })
 		}
-		return l.poll(ctx, poller, report)
+		return l.poll(ctx, poller, &polledAt, report)
 	})
 	return group.Wait()
 }
 
-func (l *link) poll(ctx context.Context, poller *sensors.Poller, report func(*logic.Report)) error {
-	period := l.field.vessel.Poll
+func (l *runner) poll(ctx context.Context, poller *sensors.Poller, polledAt *atomic.Pointer[time.Time], report func(*logic.Report)) error {
+	period := link.PollPeriod(l.field.vessel, l.index)
 	arrived := func(r *logic.Report) {
-		report(r)
+		if report(r); !r.Partial {
+			polledAt.Store(new(time.Now()))
+		}
 		l.bank.GiveWay(period / 10)
 	}
 	return every(ctx, period, func() error { return poller.Poll(arrived) })
 }
 
-// feed toggles the watchdog, out of step with both the poll and the read-back.
-func (l *link) feed(ctx context.Context, watchdog *actuators.Watchdog, report func(*logic.Report)) error {
-	sleep.For(ctx, min(l.field.vessel.Poll, actuators.WatchdogPeriod)*3/4)
+// feed toggles the watchdog, out of step with both the poll and the read-back. It stops when the
+// event loop does, and when polls have not completed for as long as it takes to lose the link.
+func (l *runner) feed(ctx context.Context, watchdog *actuators.Watchdog, polledAt *atomic.Pointer[time.Time], report func(*logic.Report)) error {
+	v := l.field.vessel
+	period := link.PollPeriod(v, l.index)
+	patience := period + missedTimeouts*v.Links[l.index].Timeout
+	sleep.For(ctx, min(period, actuators.WatchdogPeriod)*3/4)
 	return every(ctx, actuators.WatchdogPeriod, func() error {
-		steps := l.field.steps.Load()
-		if steps == l.fedAt {
+		steps, polled := l.field.steps.Load(), polledAt.Load()
+		if steps == l.fedAt || l.unfed.Load() || polled == nil || time.Since(*polled) > patience {
 			return nil
 		}
 		l.fedAt = steps

@@ -1,0 +1,194 @@
+package opcua
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gopcua/opcua/ua"
+	"golang.org/x/sync/errgroup"
+
+	"nh3guard/controller/config"
+	"nh3guard/internal/link"
+	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/sleep"
+	"nh3guard/logic"
+)
+
+const (
+	// namespacePeriod is well inside sessionTimeout, so that watching also keeps a quiet session alive.
+	namespacePeriod = 2 * time.Second
+	// recheckPeriod spaces the reads of browse names, of slow nodes, and of the types of outputs that give no value.
+	recheckPeriod = time.Second
+)
+
+// points is a session as a [link.Session].
+type points struct {
+	session *Session
+
+	mu        sync.Mutex
+	variables map[string]*variable // by id
+}
+
+// variable is what a session has learnt about a node.
+type variable struct {
+	node Node
+	typ  atomic.Uint32 // a Type
+	// distrust says why the node may be another variable than the one meant; nil if there is no such reason.
+	distrust atomic.Pointer[string]
+}
+
+func (s *Session) points() *points { return &points{session: s, variables: map[string]*variable{}} }
+
+func (p *points) variable(id string) *variable {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.variables[id] == nil {
+		p.variables[id] = &variable{node: p.session.Resolve(id)}
+	}
+	return p.variables[id]
+}
+
+func (p *points) Server() *logic.Server { return new(p.session.server) }
+func (p *points) Close()                { p.session.Close() }
+
+// Watch looks out for a new program in the PLC, and for slow nodes that have recovered.
+func (p *points) Watch(ctx context.Context) error {
+	group, ctx := errgroup.WithContext(ctx)
+	repeat := func(period time.Duration, work func() error) {
+		group.Go(func() (err error) {
+			for err == nil && sleep.For(ctx, period) {
+				err = contain.Call(work)
+			}
+			return err
+		})
+	}
+	repeat(namespacePeriod, p.session.checkNamespaces)
+	repeat(recheckPeriod, p.session.retrySlow)
+	if len(p.session.link.numeric) > 0 {
+		repeat(recheckPeriod, p.checkNames)
+	}
+	return group.Wait()
+}
+
+// checkNames compares the browse name of each numeric node with the one remembered.
+func (p *points) checkNames() error {
+	l := p.session.link
+	nodes := make([]Node, len(l.numeric))
+	for i, key := range l.numeric {
+		nodes[i] = p.variable(key.Node).node
+	}
+	names, err := p.session.Read(nodes, ua.AttributeIDBrowseName)
+	if err != nil {
+		return err
+	}
+	verdicts := map[string]*string{}
+	for i, key := range l.numeric {
+		if why := l.names.compare(key, names[i]); why != "" {
+			verdicts[key.Node] = &why
+		}
+	}
+	for _, key := range l.numeric {
+		p.variable(key.Node).distrust.Store(verdicts[key.Node])
+	}
+	return nil
+}
+
+func (p *points) Write(writes []link.Write) error {
+	var sent []Write
+	var asked []*link.Write
+	for i := range writes {
+		w := &writes[i]
+		v := p.variable(w.Node.ID)
+		if why := v.distrust.Load(); why != nil {
+			w.Refused = *why
+		} else if w.Node.Element != config.Whole || w.Node.Bit != config.Whole {
+			w.Refused = "part of an OPC UA variable cannot be written safely; give the point its own variable"
+		} else {
+			sent, asked = append(sent, Write{Node: v.node, Type: Type(v.typ.Load()), On: w.On}), append(asked, w)
+		}
+	}
+	if err := p.session.Write(sent); err != nil {
+		return err
+	}
+	for i, w := range asked {
+		if w.Refused = ""; !sent[i].Result.Good() {
+			w.Refused = sent[i].Result.Explain()
+		}
+	}
+	return nil
+}
+
+// pointReader is a [Reader] as a [link.Reader].
+type pointReader struct {
+	reader *Reader
+	// These run parallel to the reader's nodes.
+	places    []int // among the points
+	variables []*variable
+
+	written []int     // the nodes whose type a write will need
+	askedAt time.Time // when types were last asked for
+	batch   []int
+}
+
+func (p *points) NewReader(list []link.Point) link.Reader {
+	r := new(pointReader)
+	var nodes []Node
+	for _, last := range [...]bool{false, true} {
+		for place, point := range list {
+			if point.Last != last {
+				continue
+			}
+			if point.Written {
+				r.written = append(r.written, len(nodes))
+			}
+			v := p.variable(point.ID)
+			nodes, r.places, r.variables = append(nodes, v.node), append(r.places, place), append(r.variables, v)
+		}
+	}
+	r.reader = p.session.NewReader(nodes, ua.AttributeIDValue)
+	return r
+}
+
+func (r *pointReader) Read(values []link.Value, arrived func([]int)) error {
+	err := r.reader.each(func(indexes []int) {
+		r.batch = r.batch[:0]
+		for _, i := range indexes {
+			value := r.reader.values[i].Plain()
+			if why := r.variables[i].distrust.Load(); why != nil {
+				value = link.Fault(*why)
+			}
+			values[r.places[i]], r.batch = value, append(r.batch, r.places[i])
+		}
+		arrived(r.batch)
+	})
+	if err != nil {
+		return err
+	}
+	return r.learnTypes()
+}
+
+// learnTypes takes each written node's type from its value or, failing that, from its DataType attribute.
+func (r *pointReader) learnTypes() error {
+	var untyped []*variable
+	var nodes []Node
+	for _, i := range r.written {
+		if typ := r.reader.values[i].Type(); typ != 0 {
+			r.variables[i].typ.Store(uint32(typ))
+		} else {
+			untyped, nodes = append(untyped, r.variables[i]), append(nodes, r.variables[i].node)
+		}
+	}
+	if len(untyped) == 0 || time.Since(r.askedAt) < recheckPeriod {
+		return nil
+	}
+	declared, err := r.reader.session.Read(nodes, ua.AttributeIDDataType)
+	r.askedAt = time.Now()
+	for i, value := range declared {
+		if typ := value.Declared(); typ != 0 {
+			untyped[i].typ.Store(uint32(typ))
+		}
+	}
+	return err
+}
