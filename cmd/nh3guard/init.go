@@ -15,7 +15,7 @@ import (
 const defaultVesselFile = "vessel.yaml"
 
 func newInit() *cobra.Command {
-	example := "trawler"
+	example, path := "trawler", defaultVesselFile
 	cmd := &cobra.Command{
 		Use:     "init [FILE]",
 		GroupID: groupCommission,
@@ -23,20 +23,30 @@ func newInit() *cobra.Command {
 		Long: `Write a commented vessel file for a made-up ship, to edit into your own.
 FILE is vessel.yaml unless given, and - prints it. An existing file is never overwritten.
 
-  trawler        62 m, with a refrigeration machinery room (abs-2019)
-  small-vessel   38 m, with the plant in the engine room under a hood (cr-2024)`,
+  trawler         62 m, with a refrigeration machinery room (abs-2019)
+  small-vessel    38 m, with the plant in the engine room under a hood (cr-2024)
+  modbus-vessel   44 m, with its gas detectors on Modbus (cr-2024)
+  trawler-pair    the trawler, with a pair of controllers`,
 		Example: `  nh3guard init
   nh3guard init longliner.yaml --example small-vessel`,
-		Args: cobra.MaximumNArgs(1),
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return nil
+			} else if cmd.Flags().Changed("config") {
+				return arguments()(cmd, args)
+			}
+			path = args[0]
+			return arguments("the file to write")(cmd, args)
+		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			data, ok := config.Example(example)
 			if !ok {
 				return unusable(fmt.Errorf("there is no example %q; %s", example, spelling.Suggest(example, config.ExampleNames())))
 			}
-			path := append(args, defaultVesselFile)[0]
 			return writeVesselFile(cmd, path, data, "Edit it")
 		},
 	}
+	cmd.Flags().StringVar(&path, "config", path, "the `FILE` to write, which may also be given without this flag")
 	cmd.Flags().StringVar(&example, "example", example, "the `NAME` of the example: "+spelling.Either(config.ExampleNames()))
 	_ = cmd.RegisterFlagCompletionFunc("example", cobra.FixedCompletions(config.ExampleNames(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd

@@ -61,7 +61,7 @@ func TestUnreadableAndOversizedFiles(t *testing.T) {
 		"aliased points":  {smallest + "  - &d {}\n" + strings.Repeat("  - *d\n", maxPoints), "than the limit of 50000"},
 		"aliased spaces":  {smallest + "- &s {}\n" + strings.Repeat("- *s\n", maxSpaces), "than the limit of 10000"},
 		"links":           {"version: 1\nlinks:\n" + strings.Repeat("  a:\n", maxLinks+1), "than the limit of 64"},
-		"mistakes":        {smallest + strings.Repeat("x: 1\n", maxProblems+7), "\nand 7 more; mend these first"},
+		"mistakes":        {smallest + strings.Repeat("x: 1\n", maxProblems+7), "\nand 7 more; correct these first"},
 		"depth":           {strings.Repeat("[", 20_000), "this is not valid YAML"},
 		"a long name":     {smallest + "  name: " + strings.Repeat("ø", 501), "v.yaml:10: space room: name is over the limit of 500 characters"},
 		"a long tag":      {smallest + "  - {node: ns=1;i=2, range_ppm: 100, tag: " + strings.Repeat("A", 65) + "}", "v.yaml:10: detector: tag is over the limit of 64"},

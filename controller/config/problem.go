@@ -39,7 +39,7 @@ func (e *Error) Error() string {
 		lines = append(lines, fmt.Sprintf("%s: %s%s; %s", place, p.Cause, other, p.Fix))
 	}
 	if e.Unlisted > 0 {
-		lines = append(lines, fmt.Sprintf("and %d more; mend these first", e.Unlisted))
+		lines = append(lines, fmt.Sprintf("and %d more; correct these first", e.Unlisted))
 	}
 	return strings.Join(lines, "\n")
 }

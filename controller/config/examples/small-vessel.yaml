@@ -39,7 +39,7 @@ spaces:
       - {tag: AT-103, node: ns=1;s=AT-103, range_ppm: 1000, signal: 4-20mA, exhaust_duct: true}
     inputs:
       - {tag: FS-101, node: ns=1;s=FS-101, kind: ventilation_running, name: Hood fan}
-      # The delay keeps a rolling ship from raising the alarm.
+      # The delay prevents an alarm when the ship rolls.
       - {tag: LS-101, node: ns=1;s=LS-101, kind: bilge_high, delay: 3s}
       - {tag: HS-101, node: ns=1;s=HS-101, kind: deluge_button, name: Water spray from the plant}
       - {tag: HS-102, node: ns=1;s=HS-102, kind: deluge_button, name: Water spray from outside}

@@ -40,3 +40,22 @@ func (w *CSVWriter) Flush() error {
 	w.out.Flush()
 	return w.out.Error()
 }
+
+// WithBOM returns a writer that puts a byte-order mark before its first byte.
+// Without the mark, Excel reads UTF-8 as the computer's own code page.
+func WithBOM(out io.Writer) io.Writer { return &bomWriter{out: out} }
+
+type bomWriter struct {
+	out    io.Writer
+	marked bool
+}
+
+func (w *bomWriter) Write(data []byte) (int, error) {
+	if !w.marked {
+		if _, err := io.WriteString(w.out, "\uFEFF"); err != nil {
+			return 0, err
+		}
+		w.marked = true
+	}
+	return w.out.Write(data)
+}
