@@ -76,8 +76,37 @@ func TestADiskThatIsFullFromTheFirstStart(t *testing.T) {
 	}
 	free()
 	awaitRecovery(t, s)
-	if intact(t, &s.Log).Count != 2 || len(setAside(dir, "*")) > 0 {
+	if intact(t, &s.Log).Count != 3 || len(setAside(dir, "*")) > 0 {
 		t.Errorf("a half-made file was taken for damage: %+v", all(t, &s.Log, Query{}))
+	}
+}
+
+func TestEventsLostAtAStopLeaveAMarker(t *testing.T) {
+	if !testkit.Alone(t) {
+		return
+	}
+	dir := filled(t, 10)
+	s := open(t, dir, Options{})
+	free := testkit.FillDisk(t)
+	s.Append(events(4))
+	testkit.Eventually(t, "the marker that a power cut would leave", func() bool { return len(readMarkers(dir)) == 1 })
+	if verdict := intact(t, &s.Log); verdict.Unstored != 4 || !strings.Contains(verdict.Text, "not complete") {
+		t.Errorf("while events wait: %+v", verdict)
+	}
+	s.Append(events(1))
+	s.Close()
+	open(t, dir, Options{}).Close() // a start on the same full disk must not lose the marker
+	free()
+	if lost := must(ReadLog(dir)).Unstored(); lost != 5 {
+		t.Errorf("a reader counts %d lost events", lost)
+	}
+
+	s = open(t, dir, Options{})
+	store(t, s, events(1)...)
+	ok(t, s.Close())
+	tail := all(t, must(ReadLog(dir)), Query{After: 10})
+	if len(tail) != 2 || tail[0].Kind != eventsDropped || !strings.HasPrefix(tail[0].Text, "At least 5 events, from 2026-03-01T12:00:00Z") || readMarkers(dir) != nil {
+		t.Errorf("the log ends with %+v, and the markers are %v", tail, readMarkers(dir))
 	}
 }
 

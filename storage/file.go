@@ -103,6 +103,14 @@ func (f *file) fault() error {
 	return f.notice
 }
 
+// failing is true while the file takes no writes.
+func (f *file) failing() bool {
+	stall := f.stall()
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return stall != nil || f.failure != nil
+}
+
 // announce makes err the fault for long enough that the crew is told.
 func (f *file) announce(err error) {
 	f.mu.Lock()
@@ -154,6 +162,13 @@ func (f *file) open(fill, load func(*bolt.Tx) error) error {
 		options.InitialMmapSize = int(min(2*f.maxBytes, math.MaxInt/4))
 	}
 	db, err := openDatabase(f.path, options)
+	if errors.Is(err, ErrInUse) {
+		// A reader delays only the writing. What was saved is needed now, and can be read beside it.
+		if loadErr := viewFile(f.path, load); errors.Is(loadErr, ErrDamaged) {
+			return loadErr
+		}
+		return errors.New("another program has it open; events wait until that program ends")
+	}
 	if err != nil {
 		return err
 	}

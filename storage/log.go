@@ -17,9 +17,11 @@ const maxBackupTime = 15 * time.Minute
 
 // Log reads an event log: a running [Store]'s, or a file's, from [ReadLog].
 type Log struct {
-	view    func(func(*bolt.Tx) error) error
-	durable func() (Head, <-chan struct{}) // a running Store's
-	marked  Head                           // a stopped one's
+	view     func(func(*bolt.Tx) error) error
+	durable  func() (Head, <-chan struct{}) // a running Store's
+	marked   Head                           // a stopped one's
+	stopped  *stoppedFile                   // likewise
+	unstored func() int
 }
 
 // ReadLog reads the log in a data folder, or a backup or set-aside file. It
@@ -27,26 +29,17 @@ type Log struct {
 // so that it cannot keep a controller from starting. While one is running, the
 // error is [ErrInUse]. A damaged file's is [ErrDamaged].
 func ReadLog(path string) (*Log, error) {
-	l := &Log{}
+	lost := 0
+	l := &Log{unstored: func() int { return lost }}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		l.marked = readMark(path)
+		for _, m := range readMarkers(path) {
+			lost += m.count
+		}
 		path = filepath.Join(path, logName)
 	}
-	l.view = func(read func(*bolt.Tx) error) error {
-		var readErr error
-		err := viewFile(path, func(tx *bolt.Tx) error {
-			// A file that is cut short is read as far as it goes.
-			if err := checkVersion(tx, logBuckets); err != nil {
-				return err
-			}
-			readErr = read(tx)
-			return readErr
-		})
-		if err != nil && (err != readErr || errors.Is(err, ErrDamaged)) {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-		return err
-	}
+	l.stopped = &stoppedFile{path: path, buckets: logBuckets}
+	l.view = l.stopped.view
 	switch err := l.view(func(*bolt.Tx) error { return nil }); {
 	case errors.Is(err, fs.ErrNotExist) && l.marked.Seq > 0:
 		return nil, fmt.Errorf("%s: %w", path, damaged("missing, with events up to %d", l.marked.Seq))
@@ -76,13 +69,18 @@ func (l *Log) extent(tx *bolt.Tx) (anchor, head Head, err error) {
 // Backup writes a consistent copy of the log and the saved values: a database
 // that [ReadLog] reads, and that a controller can start from. Storing goes on meanwhile.
 func (l *Log) Backup(w io.Writer) error {
-	return l.view(func(tx *bolt.Tx) error {
-		written, err := tx.WriteTo(deadlineWriter{w, time.Now().Add(maxBackupTime)})
-		if errors.Is(err, io.EOF) {
-			return damaged("cut short at %d of %d bytes", written, tx.Size())
-		}
-		return err
-	})
+	if l.stopped != nil {
+		return l.stopped.backup(w)
+	}
+	return l.view(func(tx *bolt.Tx) error { return copyDatabase(tx, w) })
+}
+
+func copyDatabase(tx *bolt.Tx, w io.Writer) error {
+	written, err := tx.WriteTo(deadlineWriter{w, time.Now().Add(maxBackupTime)})
+	if errors.Is(err, io.EOF) {
+		return damaged("cut short at %d of %d bytes", written, tx.Size())
+	}
+	return err
 }
 
 type deadlineWriter struct {

@@ -4,17 +4,48 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"nh3guard/logic"
 )
 
-// Bounds on the events that wait for the disk.
+// Bounds on the routine events that wait for the disk. Each higher rank has an eighth more.
 const (
 	maxWaitingEvents = 1 << 16
 	maxWaitingBytes  = 48 << 20
 )
+
+// rank says which events keep their place when the disk takes nothing. Each rank has
+// room that no lower one can fill, so even a detector that chatters cannot crowd out a trip.
+type rank int
+
+const (
+	routine    rank = iota
+	protective      // gas, and what was done about it
+	ofTrip          // the step in which a space latched or was reset
+)
+
+func rankOf(e *logic.Event) rank {
+	switch e.Kind {
+	case logic.Tripped, logic.ManualStart, logic.WasReset:
+		return ofTrip
+	case logic.OutputConfirmed, logic.InhibitBegan, logic.InhibitEnded, logic.StopBegan, logic.StopEnded, logic.Calibrated:
+		return protective
+	}
+	if aboutGas(e) || e.Priority == logic.PriorityEmergency ||
+		e.Kind == logic.OutputDemanded && e.PPM != nil || strings.HasPrefix(e.Alarm, string(logic.OutputFailed)) {
+		return protective
+	}
+	return routine
+}
+
+// aboutGas is true of the events of an alarm at one of the three levels.
+func aboutGas(e *logic.Event) bool {
+	kind, _, _ := strings.Cut(e.Alarm, ":")
+	return slices.Contains([]logic.AlarmKind{logic.GasAlarm, logic.GasShutdown, logic.GasDeEnergise}, logic.AlarmKind(kind))
+}
 
 // queue holds what is not yet on disk. Its lock is never held for long.
 type queue struct {
@@ -57,12 +88,12 @@ func weight(e *logic.Event) int {
 func (q *queue) append(events []logic.Event) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
+	tripped := slices.ContainsFunc(events, func(e logic.Event) bool { return rankOf(&e) == ofTrip })
 	for _, event := range events {
 		if event.Time.IsZero() {
 			event.Time = time.Now()
 		}
-		// Once one is dropped so are the rest, until the count has its place in the order.
-		if q.dropped == 0 && len(q.events) < maxWaitingEvents && q.bytes < maxWaitingBytes {
+		if tripped && q.hasRoom(ofTrip) || q.hasRoom(rankOf(&event)) {
 			q.push(event)
 			continue
 		}
@@ -71,6 +102,26 @@ func (q *queue) append(events []logic.Event) {
 		}
 		q.lastDropped = event.Time
 	}
+	q.issued++
+	nudge(q.wake)
+}
+
+func (q *queue) hasRoom(r rank) bool {
+	if r == routine && q.dropped > 0 {
+		return false // until the count has its place in the order
+	}
+	eighths := 8 + int(r)
+	return len(q.events) < maxWaitingEvents/8*eighths && q.bytes < maxWaitingBytes/8*eighths
+}
+
+// noteFirst queues an event ahead of all that wait, to explain a gap that comes before them.
+// Only the writer may call it, and not between a peek and its remove.
+func (q *queue) noteFirst(kind logic.EventKind, text string) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	event := logic.Event{Time: time.Now(), Kind: kind, Text: text}
+	q.events = slices.Insert(q.events, 0, event)
+	q.bytes += weight(&event)
 	q.issued++
 	nudge(q.wake)
 }
@@ -123,7 +174,7 @@ func (q *queue) remove(b batch) {
 	maps.DeleteFunc(q.values, func(_ string, v unsaved) bool { return v.ticket <= b.ticket })
 	if q.dropped > 0 {
 		q.push(logic.Event{Time: time.Now(), Kind: eventsDropped, Text: fmt.Sprintf(
-			"%d events, from %s to %s, were dropped because the disk did not take them in time.",
+			"%d events, from %s to %s, were dropped because the disk did not store them in time. Trips have priority.",
 			q.dropped, q.firstDropped.UTC().Format(time.RFC3339), q.lastDropped.UTC().Format(time.RFC3339))})
 		q.dropped = 0
 	}
@@ -140,10 +191,14 @@ func (q *queue) progress() (issued, stored uint64, moved <-chan struct{}) {
 	return q.issued, q.stored, q.moved
 }
 
-func (q *queue) unstored() int {
+// backlog counts the events that are not on disk, and gives the time of the first.
+func (q *queue) backlog() (count int, since time.Time) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return len(q.events) + q.dropped
+	if len(q.events) > 0 {
+		since = q.events[0].Time
+	}
+	return len(q.events) + q.dropped, since
 }
 
 // nudge wakes the goroutine that reads wake, without waiting for it.

@@ -11,9 +11,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"sync"
 	"time"
+
+	bolt "go.etcd.io/bbolt"
 
 	"nh3guard/logic"
 )
@@ -78,7 +81,7 @@ func Open(dir string, options Options) (*Store, error) {
 	s := &Store{queue: newQueue(), stop: stop, stopped: make(chan struct{})}
 	s.writer = newWriter(dir, options, s.queue)
 	s.history = newHistory(dir, options, s.queue.note)
-	s.Log = Log{view: s.writer.file.view, durable: s.Head}
+	s.Log = Log{view: s.writer.file.view, durable: s.Head, unstored: s.refusedEvents}
 
 	first := make(chan error, 1)
 	go s.run(ctx, first)
@@ -126,7 +129,7 @@ func (s *Store) Close() error {
 			stopping = s.writer.file.stall() == nil && s.history.file.stall() == nil
 		}
 	}
-	if lost := s.queue.unstored(); lost > 0 {
+	if lost, _ := s.queue.backlog(); lost > 0 {
 		return fmt.Errorf("%d events were not stored: %w", lost, cmp.Or(s.Fault(), errClosed))
 	}
 	return nil
@@ -134,17 +137,34 @@ func (s *Store) Close() error {
 
 // Append adds events to the log. It never blocks, and copies the slice. While
 // the disk takes nothing, events wait in memory; past the bound on that, new
-// ones are dropped, and an events_dropped event takes their place.
+// ones are dropped, trips last, and an events_dropped event counts them.
 func (s *Store) Append(events []logic.Event) {
 	if len(events) == 0 {
 		return
 	}
 	s.queue.append(events)
 	for i := range events {
-		if kind := events[i].Kind; kind == logic.Tripped || kind == logic.ManualStart {
-			s.history.noteTrip()
+		if e := &events[i]; rankOf(e) == ofTrip || e.Kind == logic.AlarmRaised && aboutGas(e) {
+			s.KeepDetail()
 			return
 		}
+	}
+}
+
+// KeepDetail keeps every second's readings, for ten minutes before and after now, for as long
+// as the events. A gas alarm, a trip and a reset do so by themselves. It never blocks.
+func (s *Store) KeepDetail() { s.history.noteTrip() }
+
+// BackupHistory writes a consistent copy of the readings that are on disk. Storing goes on meanwhile.
+func (s *Store) BackupHistory(w io.Writer) error {
+	s.awaitHistory()
+	return s.history.file.view(func(tx *bolt.Tx) error { return copyDatabase(tx, w) })
+}
+
+// awaitHistory waits for the first try at opening the history.
+func (s *Store) awaitHistory() {
+	if s.writer.holdsFolder() {
+		pause(s.history.firstTry, stallAfter, nil)
 	}
 }
 

@@ -31,24 +31,31 @@ type TrendPoint struct {
 // steps (1,000 if that is zero; from 2 to 10,000). No peak is lost to a coarse
 // step. Where only minutes are still kept, each step shows its minute's figures.
 func (s *Store) Trend(tag string, from, to time.Time, maxPoints int) (Trend, error) {
+	g, err := gridFor(from, to, maxPoints)
+	if err != nil {
+		return Trend{}, err
+	}
+	s.awaitHistory() // or a trend just after a start would be all gap
+	return s.history.trend(tag, g)
+}
+
+func gridFor(from, to time.Time, maxPoints int) (*grid, error) {
 	if !from.Before(to) {
-		return Trend{}, errors.New("a trend must end after it begins")
+		return nil, errors.New("a trend must end after it begins")
 	}
 	if from.Year() < 1 || to.Year() > 9999 {
-		return Trend{}, errors.New("a trend must lie within the years 1 to 9999")
+		return nil, errors.New("a trend must lie within the years 1 to 9999")
 	}
 	maxPoints = min(max(cmp.Or(maxPoints, 1000), 2), maxTrendPoints)
-	g := newGrid(from.Unix(), to.Add(time.Second-1).Unix(), int64(maxPoints))
-
-	if s.writer.holdsFolder() {
-		pause(s.history.firstTry, stallAfter, nil) // or a trend just after a start would be all gap
-	}
-	return s.history.trend(tag, g)
+	return newGrid(from.Unix(), to.Add(time.Second-1).Unix(), int64(maxPoints)), nil
 }
 
 func (h *history) trend(tag string, g *grid) (Trend, error) {
 	// Memory first: a chunk that leaves it meanwhile is on disk by then.
-	unwritten := h.unwrittenColumns(tag)
+	return g.fill(tag, h.unwrittenColumns(tag), h.file.view)
+}
+
+func (g *grid) fill(tag string, unwritten []chunk, view func(func(*bolt.Tx) error) error) (Trend, error) {
 	order := []*tier{secondTier, tripTier, minuteTier}
 	if g.step >= minuteTier.step {
 		order = order[1:]
@@ -59,7 +66,7 @@ func (h *history) trend(tag string, g *grid) (Trend, error) {
 				g.add(t, c.start, c.columns)
 			}
 		}
-		if err := h.file.view(func(tx *bolt.Tx) error { g.read(tx, t, tag); return nil }); err != nil {
+		if err := view(func(tx *bolt.Tx) error { g.read(tx, t, tag); return nil }); err != nil {
 			return Trend{}, err
 		}
 	}

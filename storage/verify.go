@@ -18,6 +18,8 @@ type Verdict struct {
 	// BadSeq is the first event that is altered, missing or unreadable.
 	BadSeq uint64 `json:"bad_seq,omitempty"`
 	Text   string `json:"text"` // the verdict as a sentence
+	// Unstored is as [Log.Unstored]. The chain can be intact without those events.
+	Unstored int `json:"unstored,omitempty"`
 }
 
 // Verify checks every event against the one before it, and against each
@@ -49,6 +51,9 @@ func (l *Log) Verify(ctx context.Context, witnesses ...Head) (Verdict, error) {
 		if v.Count > 0 {
 			v.Text = fmt.Sprintf("The log is intact: %d events, %d to %d. The last has the hash %s.", v.Count, v.First, v.Head.Seq, v.Head.Hash)
 		}
+	}
+	if v.Unstored = l.Unstored(); v.Unstored > 0 {
+		v.Text += fmt.Sprintf(" It is not complete: the disk did not store %d later events.", v.Unstored)
 	}
 	return v.Verdict, nil
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -45,6 +46,11 @@ type writer struct {
 	lock   io.Closer
 	locked chan struct{} // closes once lock is held
 
+	marker      marker   // on disk for this run, or zero
+	losses      []marker // of earlier runs, until the log tells of them
+	fromBackup  atomic.Bool
+	originNoted bool
+
 	mu    sync.Mutex // for other goroutines' reads; only the writer writes
 	head  Head
 	moved chan struct{}
@@ -57,7 +63,7 @@ func newWriter(dir string, options Options, q *queue) *writer {
 		locked: make(chan struct{}), moved: make(chan struct{}),
 		file: &file{
 			path: filepath.Join(dir, logName), maxBytes: options.MaxLogBytes, buckets: logBuckets,
-			elapsed: options.elapsed, log: options.Log, note: q.note, wake: q.wake,
+			elapsed: options.elapsed, log: options.Log, note: q.noteFirst, wake: q.wake,
 		},
 	}
 }
@@ -85,7 +91,8 @@ func pause(ctx context.Context, longest time.Duration, wake <-chan struct{}) {
 }
 
 // drain stores everything that was waiting when it was called.
-func (w *writer) drain() error {
+func (w *writer) drain() (err error) {
+	defer func() { w.markUnstored(err) }()
 	goal, _, _ := w.queue.progress()
 	for {
 		if err := w.pass(); err != nil {
@@ -106,6 +113,9 @@ func (w *writer) pass() error {
 		if err := w.file.ensureOpen(w.begin, w.resume); err != nil {
 			return err
 		}
+		if err := w.noteOrigin(); err != nil {
+			return err
+		}
 		err := w.commit(w.queue.peek(int(min(maxBatchBytes, w.file.maxBytes/16))))
 		return cmp.Or(w.expire(err), err)
 	})
@@ -119,6 +129,7 @@ func (w *writer) claimFolder() (err error) {
 		return err
 	}
 	if w.lock, err = lockFolder(w.dir); err == nil {
+		w.reportLosses()
 		close(w.locked)
 	}
 	return err
@@ -169,6 +180,9 @@ func (w *writer) resume(tx *bolt.Tx) error {
 	if known := w.lastKnown(); known.Seq > head.Seq {
 		return damaged("it ends at event %d, but %d had been stored", head.Seq, known.Seq)
 	}
+	if w.saved == nil {
+		w.fromBackup.Store(isCopy(tx, w.dir, head))
+	}
 	w.publish(head, saved)
 	return nil
 }
@@ -181,17 +195,25 @@ func (w *writer) commit(b batch) error {
 		return nil
 	}
 	head, values := w.head, w.encode(b.values)
+	_, ownState := values[stateName]
 	err := w.file.update(w.file.maxBytes, func(tx *bolt.Tx) (err error) {
 		if head, err = w.putEvents(tx, b.events); err != nil {
 			return err
 		}
-		return putSaved(tx, values)
+		if ownState {
+			err = tx.Bucket(metaBucket).Delete(copiedKey)
+		}
+		return errors.Join(err, putSaved(tx, values))
 	})
 	if err != nil {
 		w.causes.forgetAfter(w.head.Seq)
 		return err
 	}
-	if head != w.head {
+	if ownState {
+		w.fromBackup.Store(false)
+	}
+	if head != w.head || ownState && w.originNoted {
+		w.originNoted = w.originNoted && !ownState
 		if err := writeMark(w.dir, head); err != nil {
 			w.file.log.Debug("the copy of the log's head is out of date", "error", err)
 		}
