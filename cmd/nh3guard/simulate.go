@@ -12,15 +12,18 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/simulator/plc"
 )
 
 func newSimulate() *cobra.Command {
 	var path, scenario string
 	var listen []string
+	var options simulator.Options
+	var autoStart bool
 	cmd := &cobra.Command{
 		Use:     "simulate --config FILE",
 		GroupID: groupCommission,
-		Short:   "Serve a vessel's plant, simulated, over OPC UA on loopback",
+		Short:   "Serve a vessel's plant, simulated, over OPC UA and Modbus on loopback",
 		Long: `Simulate stands in for the PLCs at the vessel file's own endpoints, so that "run"
 with the same file connects to it. It prints each output as it changes, and runs
 until Ctrl-C. It takes these commands on standard input:
@@ -38,13 +41,17 @@ until Ctrl-C. It takes these commands on standard input:
 			if _, err := simulator.FindStory(scenario); err != nil {
 				return unusable(err)
 			}
+			if options.WatchdogTime < time.Second {
+				return unusable(fmt.Errorf("--watchdog-time is %v: give 1s or more", options.WatchdogTime))
+			}
 			if len(listen) == 0 {
 				if listen, err = simulator.OwnAddresses(vessel); err != nil {
 					return unusable(fmt.Errorf("%w.\nIn a copy of the file, give that link endpoint: opc.tcp://127.0.0.1:4840 and security: none; "+
 						"or pass --listen 127.0.0.1:PORT for each link", err))
 				}
 			}
-			return simulate(cmd, vessel, listen, scenario)
+			options.Listen, options.ManualStart = listen, !autoStart
+			return simulate(cmd, vessel, options, scenario)
 		},
 	}
 	var stories []string
@@ -54,19 +61,22 @@ until Ctrl-C. It takes these commands on standard input:
 	cmd.Flags().StringVar(&path, "config", "", "the vessel file")
 	cmd.Flags().StringVar(&scenario, "scenario", "none", "a story to play from the start: "+strings.Join(stories, ", "))
 	cmd.Flags().StringSliceVar(&listen, "listen", nil, "a loopback host:port for each link, in the file's order, in place of its endpoint")
+	cmd.Flags().BoolVar(&autoStart, "auto-start", false, "give the PLC its start command after each reset, but never after a fail-safe")
+	cmd.Flags().DurationVar(&options.WatchdogTime, "watchdog-time", plc.DefaultWatchdogTime, "how long the PLC waits for the watchdog before it fails safe")
 	cmd.MarkFlagRequired("config")
 	cmd.RegisterFlagCompletionFunc("scenario", cobra.FixedCompletions(stories, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 
-func simulate(cmd *cobra.Command, vessel *config.Vessel, listen []string, scenario string) error {
+func simulate(cmd *cobra.Command, vessel *config.Vessel, options simulator.Options, scenario string) error {
 	var printing sync.Mutex
 	say := func(text string) {
 		printing.Lock()
 		defer printing.Unlock()
 		fmt.Fprintln(cmd.OutOrStdout(), text)
 	}
-	plant, err := simulator.Start(vessel, simulator.Options{Listen: listen, Narrate: say})
+	options.Narrate = say
+	plant, err := simulator.Start(vessel, options)
 	if err != nil {
 		return unusable(fmt.Errorf("%w.\nChoose other addresses with --listen", err))
 	}
@@ -83,6 +93,9 @@ func simulate(cmd *cobra.Command, vessel *config.Vessel, listen []string, scenar
 	following.Go(func() {
 		plant.Follow(ctx, func(change simulator.Change) {
 			state := map[bool]string{true: "acts", false: "rests"}[change.Acting]
+			if change.FailSafe {
+				state += ": the watchdog stopped, so the PLC is in its fail-safe state until you type start"
+			}
 			say(fmt.Sprint(change.Time.Format(time.TimeOnly+".000"), " ", change.Tag, " ", state))
 		})
 	})

@@ -22,19 +22,21 @@ type order struct {
 func orders() []order {
 	return []order{
 		{"leak SPACE SIZE", "small, large, rupture, or kg/h; 0 ends it", plain(leakOrder)},
-		{"hold TAG VALUE", "pin a detector in ppm, or an input", plain(holdOrder)},
-		{"assert TAG", "pin an input at its abnormal value", onName((*Plant).Assert)},
+		{"hold TAG VALUE", "set a detector in ppm, or an input, to a fixed value", plain(holdOrder)},
+		{"assert TAG", "set an input to its abnormal value", onName((*Plant).Assert)},
 		{"release TAG", "end a hold or an assert", onName((*Plant).Release)},
 		{"press TAG", "press a button", onName((*Plant).Press)},
 		{"fail TAG [off]", "break a detector or an input", onOff((*Plant).FailDetector)},
-		{"jam TAG [off]", "stick an output's equipment where it is", onOff((*Plant).Jam)},
+		{"offline TAG [off]", "inhibit a detector at its own keypad", onOff((*Plant).Offline)},
+		{"jam TAG [off]", "stop an output's equipment from moving", onOff((*Plant).Jam)},
 		{"force TAG [off]", "make an output act, or rest, from the PLC's side", onOff((*Plant).Force)},
-		{"refuse TAG [off]", "turn down writes to an output", onOff((*Plant).refuseWrites)},
-		{"remove TAG [off]", "take a point out of the server", onOff((*Plant).Remove)},
+		{"refuse TAG [off]", "refuse writes to an output", onOff((*Plant).refuseWrites)},
+		{"remove TAG [off]", "remove a point from the server", onOff((*Plant).Remove)},
 		{"swap TAG TAG", "cross two outputs' wires", plain(func(p *Plant, args []string) error { return p.Swap(args[0], args[1]) })},
 		{"cut LINK [off]", "cut a link", onOff((*Plant).Cut)},
 		{"freeze LINK [off]", "stop a link's heartbeat", onOff((*Plant).freezeHeartbeat)},
-		{"restore", "end every leak and fault", plain(func(p *Plant, _ []string) error { p.Restore(); return nil })},
+		{"start", "give the PLC its start command, after a reset or a fail-safe", plain(func(p *Plant, _ []string) error { return p.Restart() })},
+		{"restore", "end every leak and fault, and start the plant", plain(func(p *Plant, _ []string) error { p.Restore(); return nil })},
 		{"status", "show gas, faults and acting outputs", func(p *Plant, _ []string) (string, error) { return p.describe(), nil }},
 		{"help", "show this", func(*Plant, []string) (string, error) { return ConsoleHelp(), nil }},
 	}
@@ -166,8 +168,10 @@ func (p *Plant) describe() string {
 		label string
 		names []string
 	}{
-		{"held", held}, {"failed", status.Failed}, {"jammed", status.Jammed}, {"refusing", status.Refusing}, {"swapped", status.Swapped},
-		{"removed", status.Removed}, {"cut", status.Cut}, {"frozen", status.Frozen}, {"acting", acting},
+		{"held", held}, {"failed", status.Failed}, {"offline", status.Offline},
+		{"jammed", status.Jammed}, {"refusing", status.Refusing}, {"swapped", status.Swapped},
+		{"removed", status.Removed}, {"cut", status.Cut}, {"frozen", status.Frozen}, {"fail-safe", status.FailSafe},
+		{"acting", acting}, {"waiting for start", status.AwaitingStart},
 	} {
 		if len(list.names) > 0 {
 			lines = append(lines, list.label+": "+strings.Join(list.names, ", "))

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
 	"github.com/gopcua/opcua"
 	"github.com/gopcua/opcua/ua"
 
@@ -39,6 +40,16 @@ func mixedVessel() *config.Vessel {
 	detector("LOOP", 0, "ns=3;i=70000", config.SignalCurrent, nil)
 	detector("COUNTS", 0, "nsu="+yardNamespace+";s=Gas", config.SignalCurrent, &[2]float64{0, 27648})
 	detector("AFT", 1, "ns=1;s=Gas", config.SignalPPM, nil)
+	detector("CARD", 0, "{element: 1, id: ns=1;s=Card}", config.SignalCurrent, &[2]float64{0, 32760})
+	detector("SMART", 0, "{element: 2, id: ns=1;s=Card}", config.SignalPPM, nil)
+	v.Statuses = map[string][]config.Status{
+		"CARD": {{Values: []float64{3}, Means: config.MeansFault}},
+		"SMART": {
+			{Node: "{bit: 6, id: ns=1;s=Flags}", Means: config.MeansFault},
+			{Node: "{bit: 1, id: ns=1;s=Flags}", Means: config.MeansOverRange},
+			{Node: "ns=1;s=State", Unless: []float64{1}, Means: config.MeansOffline},
+		},
+	}
 	input := func(in logic.Input, node string) {
 		in.Space = "machinery"
 		v.Plant.Inputs, v.Inputs = append(v.Plant.Inputs, in), append(v.Inputs, config.Point{Node: node})
@@ -57,7 +68,7 @@ func mixedVessel() *config.Vessel {
 
 func start(t *testing.T, v *config.Vessel) *Plant {
 	t.Helper()
-	p, err := Start(v, Options{})
+	p, err := Start(v, Options{WatchdogTime: time.Hour})
 	must(t, err)
 	t.Cleanup(func() { must(t, p.Close()) })
 	return p
@@ -113,7 +124,7 @@ func (c client) get(node string) any {
 
 func (c client) expect(node string, want any) {
 	c.t.Helper()
-	if got := c.get(node); got != want {
+	if got := c.get(node); !cmp.Equal(got, want) {
 		c.t.Errorf("%s is %v (%T), want %v (%T)", node, got, got, want, want)
 	}
 }
@@ -121,7 +132,7 @@ func (c client) expect(node string, want any) {
 func (c client) put(node string, value any, want ua.StatusCode) {
 	c.t.Helper()
 	response, err := c.Write(context.Background(), &ua.WriteRequest{NodesToWrite: []*ua.WriteValue{
-		{NodeID: c.node(node), AttributeID: ua.AttributeIDValue, Value: good(value)},
+		{NodeID: c.node(node), AttributeID: ua.AttributeIDValue, Value: &ua.DataValue{EncodingMask: ua.DataValueValue, Value: ua.MustVariant(value)}},
 	}})
 	must(c.t, err)
 	if response.Results[0] != want {

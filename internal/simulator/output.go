@@ -6,7 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gopcua/opcua/ua"
+	"nh3guard/controller/config"
+	"nh3guard/internal/simulator/plc"
 )
 
 // maxChanges bounds the record of changes. Past it, the older half is forgotten.
@@ -14,11 +15,12 @@ const maxChanges = 100_000
 
 // output is a PLC output and the equipment of the same tag, which it drives unless the wiring is crossed.
 type output struct {
+	*plc.Output
+	link   *link
 	index  int
 	tag    string
 	drives *output
 
-	commanded bool // the node holds its acting value
 	acting    bool // the equipment is driven
 	changedAt time.Time
 
@@ -27,7 +29,10 @@ type output struct {
 
 // OutputState is what an engineer standing by the equipment would see.
 type OutputState struct {
-	Acting    bool      // it is being driven to act, whatever `invert` says
+	// Whether each side's variable holds the acting value. A single controller is the first.
+	Demanded, DemandedB bool
+
+	Acting    bool      // the PLC drives it to act: for a controller, or for a latch of its own
 	ChangedAt time.Time // zero until Acting has changed
 	// Achieved is true once the effect is there. It is what a feedback node serves.
 	Achieved   bool
@@ -40,12 +45,14 @@ type Change struct {
 	Time   time.Time
 	Tag    string
 	Acting bool
+	// FailSafe means that the PLC did it by itself, because every watchdog had stopped.
+	FailSafe bool
 }
 
 func (p *Plant) addOutputs() {
 	for i, settings := range p.vessel.Plant.Outputs {
-		o := &output{index: i, tag: settings.Tag}
-		o.drives = o
+		o := &output{index: i, tag: settings.Tag, link: p.links[p.vessel.Outputs[i].Link]}
+		o.Output, o.drives = o.link.program.Add(settings.Kind), o
 		p.outputs, p.output[o.tag] = append(p.outputs, o), o
 	}
 }
@@ -54,20 +61,23 @@ func (p *Plant) outputWires(link int) []wire {
 	var wires []wire
 	for i, o := range p.outputs {
 		wiring := &p.vessel.Outputs[i]
-		if wiring.Link != link {
-			continue
+		for side, node := range [...]string{plc.A: wiring.Node, plc.B: wiring.NodeB} {
+			if wiring.Link != link || node == "" {
+				continue
+			}
+			wires = append(wires, wire{
+				node: config.ParseNode(node), name: o.tag + sideSuffix[side], folder: p.vessel.Plant.Outputs[i].Space, removed: &o.removed,
+				read: func() (float64, error) { return number(o.Demanded[side] != wiring.Invert), nil },
+				write: func(on bool) error {
+					if o.refusing {
+						return errRefused
+					}
+					o.Demanded[side] = on != wiring.Invert
+					p.scan(o.link)
+					return nil
+				},
+			})
 		}
-		wires = append(wires, wire{wiring.Node, p.vessel.Plant.Outputs[i].Space, node{
-			name: o.tag, dataType: ua.TypeIDBoolean, removed: &o.removed,
-			read: func(time.Time) (any, ua.StatusCode) { return o.commanded != wiring.Invert, ua.StatusOK },
-			write: func(value bool, now time.Time) ua.StatusCode {
-				if o.refusing {
-					return ua.StatusBadNotWritable
-				}
-				p.command(o, value != wiring.Invert, now)
-				return ua.StatusOK
-			},
-		}})
 	}
 	return wires
 }
@@ -79,28 +89,27 @@ func (p *Plant) feedbackWires(link int) []wire {
 		if wiring.Link != link || wiring.Feedback == "" {
 			continue
 		}
-		wires = append(wires, wire{wiring.Feedback, p.vessel.Plant.Outputs[i].Space, node{
-			name: o.tag + " feedback", dataType: ua.TypeIDBoolean, removed: &o.removed,
-			read: func(time.Time) (any, ua.StatusCode) {
+		wires = append(wires, wire{
+			node: config.ParseNode(wiring.Feedback), name: o.tag + " feedback", folder: p.vessel.Plant.Outputs[i].Space, removed: &o.removed,
+			read: func() (float64, error) {
 				achieved, _ := p.model.Achieved(i)
-				return achieved, ua.StatusOK
+				return number(achieved), nil
 			},
-		}})
+		})
 	}
 	return wires
 }
 
-// command sets an output's node, and drives whatever is wired to it.
-func (p *Plant) command(o *output, acting bool, now time.Time) {
-	o.commanded = acting
-	equipment := o.drives
+// drive makes whatever is wired to an output follow it.
+func (p *Plant) drive(o *output) {
+	equipment, acting := o.drives, o.Driven()
 	if equipment.acting == acting {
 		return
 	}
-	equipment.acting, equipment.changedAt = acting, now
+	equipment.acting, equipment.changedAt = acting, p.now()
 	p.model.Drive(equipment.index, acting)
 
-	change := Change{Seq: 1, Time: now, Tag: equipment.tag, Acting: acting}
+	change := Change{Seq: 1, Time: p.now(), Tag: equipment.tag, Acting: acting, FailSafe: acting && !o.Asked() && o.link.program.FailSafe()}
 	if len(p.changes) > 0 {
 		change.Seq += p.changes[len(p.changes)-1].Seq
 	}
@@ -110,22 +119,22 @@ func (p *Plant) command(o *output, acting bool, now time.Time) {
 	p.changes = append(p.changes, change)
 }
 
-func (p *Plant) withOutput(tag string, f func(o *output, now time.Time)) error {
+func (p *Plant) withOutput(tag string, f func(o *output)) error {
 	o := p.output[tag]
 	if o == nil {
 		return fmt.Errorf("the vessel has no output %q", tag)
 	}
-	now := p.lock()
+	p.lock()
 	defer p.mu.Unlock()
-	f(o, now)
+	f(o)
 	return nil
 }
 
 // Output returns the state of an output's equipment.
 func (p *Plant) Output(tag string) (state OutputState, err error) {
-	err = p.withOutput(tag, func(o *output, _ time.Time) {
+	err = p.withOutput(tag, func(o *output) {
 		achieved, since := p.model.Achieved(o.index)
-		state = OutputState{Acting: o.acting, ChangedAt: o.changedAt, Achieved: achieved}
+		state = OutputState{Demanded: o.Demanded[plc.A], DemandedB: o.Demanded[plc.B], Acting: o.acting, ChangedAt: o.changedAt, Achieved: achieved}
 		if since > 0 {
 			state.AchievedAt = p.began.Add(since)
 		}
@@ -161,7 +170,7 @@ func (p *Plant) Follow(ctx context.Context, tell func(Change)) {
 // Jam sticks an output's equipment where it is, or frees it.
 // The PLC still takes writes, but neither the feedback nor the effect follows.
 func (p *Plant) Jam(tag string, jammed bool) error {
-	return p.withOutput(tag, func(o *output, _ time.Time) {
+	return p.withOutput(tag, func(o *output) {
 		o.jammed = jammed
 		p.model.Jam(o.index, jammed)
 	})
@@ -169,12 +178,15 @@ func (p *Plant) Jam(tag string, jammed bool) error {
 
 // Force moves an output once from the PLC's side. The next write moves it again.
 func (p *Plant) Force(tag string, acting bool) error {
-	return p.withOutput(tag, func(o *output, now time.Time) { p.command(o, acting, now) })
+	return p.withOutput(tag, func(o *output) {
+		o.Demanded = [2]bool{acting, acting && p.vessel.Outputs[o.index].NodeB != ""}
+		p.scan(o.link)
+	})
 }
 
 // refuseWrites makes the PLC turn down writes to an output, or take them again.
 func (p *Plant) refuseWrites(tag string, refusing bool) error {
-	return p.withOutput(tag, func(o *output, _ time.Time) { o.refusing = refusing })
+	return p.withOutput(tag, func(o *output) { o.refusing = refusing })
 }
 
 // Swap crosses two outputs' wires, so that each drives the other's equipment. Each node still
@@ -184,10 +196,10 @@ func (p *Plant) Swap(tag, otherTag string) error {
 	if other == nil {
 		return fmt.Errorf("the vessel has no output %q", otherTag)
 	}
-	return p.withOutput(tag, func(o *output, now time.Time) {
+	return p.withOutput(tag, func(o *output) {
 		o.drives, other.drives = other.drives, o.drives
-		p.command(o, o.commanded, now)
-		p.command(other, other.commanded, now)
+		p.drive(o)
+		p.drive(other)
 	})
 }
 
@@ -196,9 +208,9 @@ func (p *Plant) Swap(tag, otherTag string) error {
 func (p *Plant) Remove(tag string, removed bool) error {
 	switch {
 	case p.signal[tag] != nil:
-		return p.withSignal(tag, func(s *signal, _ time.Time) { s.removed = removed })
+		return p.withSignal(tag, func(s *signal) { s.removed = removed })
 	case p.output[tag] != nil:
-		return p.withOutput(tag, func(o *output, _ time.Time) { o.removed = removed })
+		return p.withOutput(tag, func(o *output) { o.removed = removed })
 	}
 	return fmt.Errorf("the vessel has no detector, input or output %q", tag)
 }

@@ -1,9 +1,10 @@
-// Package simulator serves a simulated ammonia plant over OPC UA on loopback, for any vessel file.
+// Package simulator serves a simulated ammonia plant over OPC UA and Modbus on loopback, for any vessel file.
 //
 // The model in package physics is advanced whenever somebody looks at it, so an idle plant costs nothing.
 package simulator
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,6 +15,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/simulator/physics"
+	"nh3guard/internal/simulator/plc"
 )
 
 // Options adjusts a simulated plant. The zero value serves each link on a free loopback port.
@@ -22,35 +24,33 @@ type Options struct {
 	Listen []string
 	// Narrate, if set, is given a sentence for each thing that a story does.
 	Narrate func(text string)
+	// WatchdogTime is how long a PLC waits for a watchdog to change. Zero means 10 s.
+	WatchdogTime time.Duration
+	// ManualStart leaves the start command after a reset to [Plant.Restart]. Without it a
+	// simulated engineer gives that command at once, but never in the fail-safe state.
+	ManualStart bool
+	// NoLatch makes a faulty PLC, which restarts the plant as soon as the watchdog changes again.
+	NoLatch bool
 }
 
 // Plant is a running simulated plant. Its methods may be called from any goroutine.
 type Plant struct {
-	vessel  *config.Vessel
-	narrate func(string)
-	began   time.Time
-	links   []*link
-	spaces  map[string]int // by id
-	signal  map[string]*signal
-	output  map[string]*output
+	vessel      *config.Vessel
+	narrate     func(string)
+	manualStart bool
+	noLatch     bool
+	began       time.Time
+	links       []*link
+	spaces      map[string]int // by id
+	signal      map[string]*signal
+	output      map[string]*output
 
-	mu      sync.Mutex // guards the rest, and whatever changes in links, signals and outputs
+	mu      sync.Mutex    // guards the rest, and whatever changes in links, signals and outputs
+	elapsed time.Duration // since it began
 	model   *physics.Model
 	signals []*signal
 	outputs []*output
 	changes []Change
-}
-
-// link is one simulated PLC.
-type link struct {
-	name   string
-	server *server
-	relay  *relay
-
-	cut      bool
-	frozen   bool // its heartbeat
-	beat     uint32
-	watchdog bool
 }
 
 // Start serves a plant at rest, in clean air. The caller must close it.
@@ -59,8 +59,7 @@ func Start(v *config.Vessel, options Options) (*Plant, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := newPlant(v)
-	p.narrate = options.Narrate
+	p := newPlant(v, options)
 	var group errgroup.Group // the library takes a second to make each server
 	for i := range p.links {
 		group.Go(func() error {
@@ -76,19 +75,22 @@ func Start(v *config.Vessel, options Options) (*Plant, error) {
 	return p, nil
 }
 
-func newPlant(v *config.Vessel) *Plant {
+func newPlant(v *config.Vessel, options Options) *Plant {
 	copied := *v
 	copied.Links = slices.Clone(v.Links)
 	p := &Plant{
-		vessel: &copied,
-		began:  time.Now(),
-		model:  physics.New(v.Plant),
-		spaces: map[string]int{},
-		signal: map[string]*signal{},
-		output: map[string]*output{},
+		vessel:      &copied,
+		narrate:     options.Narrate,
+		manualStart: options.ManualStart,
+		noLatch:     options.NoLatch,
+		began:       time.Now(),
+		model:       physics.New(v.Plant),
+		spaces:      map[string]int{},
+		signal:      map[string]*signal{},
+		output:      map[string]*output{},
 	}
 	for _, l := range v.Links {
-		p.links = append(p.links, &link{name: l.Name})
+		p.links = append(p.links, &link{name: l.Name, program: plc.New(cmp.Or(options.WatchdogTime, plc.DefaultWatchdogTime))})
 	}
 	for i, space := range v.Plant.Spaces {
 		p.spaces[space.ID] = i
@@ -100,21 +102,13 @@ func newPlant(v *config.Vessel) *Plant {
 
 // serve starts a link's server and points the vessel's copy at it.
 func (p *Plant) serve(index int, address string) error {
-	space, err := p.addressSpace(index)
+	server, err := p.serveOPCUA(address, p.variables(index))
 	if err != nil {
 		return err
 	}
-	l := p.links[index]
-	if l.relay, err = listen(address); err != nil {
-		return err
-	}
-	if l.server, err = startServer(p, space, l.relay.address()); err != nil {
-		return err
-	}
-	l.relay.start(l.server.address)
-
+	p.links[index].server = server
 	served := &p.vessel.Links[index]
-	served.Endpoint = "opc.tcp://" + l.relay.address().String()
+	served.Endpoint = "opc.tcp://" + server.Address()
 	served.Security, served.ServerFingerprint, served.Login = config.SecurityNone, "", config.Login{}
 	return nil
 }
@@ -130,49 +124,31 @@ func (p *Plant) Vessel() *config.Vessel {
 func (p *Plant) Close() error {
 	var errs []error
 	for _, l := range p.links {
-		if l.relay != nil {
-			l.relay.close()
-		}
 		if l.server != nil {
-			errs = append(errs, l.server.close())
+			errs = append(errs, l.server.Close())
 		}
 	}
 	return errors.Join(errs...)
 }
 
-// lock takes the plant's lock and brings the model up to the present, which it returns.
+// lock takes the plant's lock and brings the plant up to the present, which it returns.
 func (p *Plant) lock() time.Time {
 	p.mu.Lock()
-	now := time.Now()
-	p.model.Advance(now.Sub(p.began))
-	return now
-}
-
-func (p *Plant) withLink(name string, f func(*link)) error {
-	i := slices.IndexFunc(p.links, func(l *link) bool { return l.name == name })
-	if i < 0 {
-		return fmt.Errorf("the vessel has no link %q", name)
-	}
-	p.lock()
-	defer p.mu.Unlock()
-	f(p.links[i])
-	return nil
-}
-
-// Cut drops a link's connections and turns new ones away, or mends the link.
-func (p *Plant) Cut(name string, cut bool) error {
-	return p.withLink(name, func(l *link) {
-		l.cut = cut
-		l.relay.setCut(cut)
-	})
-}
-
-// freezeHeartbeat stops a link's heartbeat, or lets it go on. Every other value stays Good.
-func (p *Plant) freezeHeartbeat(name string, frozen bool) error {
-	for _, l := range p.vessel.Links {
-		if l.Name == name && l.Heartbeat == "" {
-			return fmt.Errorf("link %q has no heartbeat in the vessel file", name)
+	for present := time.Since(p.began); ; {
+		var expired *link
+		expired, p.elapsed = p.nextExpiry(present)
+		p.model.Advance(p.elapsed)
+		if expired == nil {
+			return p.now()
 		}
+		p.scan(expired)
 	}
-	return p.withLink(name, func(l *link) { l.frozen = frozen })
 }
+
+func (p *Plant) now() time.Time { return p.began.Add(p.elapsed) }
+
+// plantLock is the lock that a server holds throughout a request.
+type plantLock struct{ plant *Plant }
+
+func (l plantLock) Lock()   { l.plant.lock() }
+func (l plantLock) Unlock() { l.plant.mu.Unlock() }

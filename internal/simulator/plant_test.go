@@ -33,7 +33,7 @@ func TestOverOPCUA(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *Plant, client){
 		"scaling": testScaling, "failures": testFailures, "links": testLinks, "inputs": testInputs,
 		"writes": testWrites, "jam": testJam, "swap": testSwap, "leak": testLeak,
-		"heartbeat and watchdog": testHeartbeatAndWatchdog, "cut": testCut, "probes": testBareProbes,
+		"heartbeat and watchdog": testHeartbeatAndWatchdog, "cut": testCut, "probes": testBareProbes, "statuses": testStatuses,
 	} {
 		t.Run(name, func(t *testing.T) {
 			test(t, p, connect(t, p, 0))
@@ -88,6 +88,23 @@ func testFailures(t *testing.T, p *Plant, c client) {
 	if diff := cmp.Diff(want, p.Status(), cmpopts.EquateEmpty()); diff != "" {
 		t.Error(diff)
 	}
+}
+
+func testStatuses(t *testing.T, p *Plant, c client) {
+	expect := func(card, smart float64, flags, state int64) {
+		t.Helper()
+		c.expect("ns=1;s=Card", []float64{0, card, smart})
+		c.expect("ns=1;s=Flags", flags)
+		c.expect("ns=1;s=State", state)
+	}
+	must(t, p.Hold("CARD", 500))
+	must(t, p.Hold("SMART", 2000))
+	expect(16380, 1000, 1<<1, 1)
+	must(t, p.Offline("SMART", true))
+	expect(16380, 0, 0, 0)
+	must(t, p.FailDetector("CARD", true))
+	must(t, p.FailDetector("SMART", true))
+	expect(3, 0, 1<<6, 1)
 }
 
 func testLinks(t *testing.T, p *Plant, fore client) {
@@ -210,10 +227,10 @@ func testBareProbes(t *testing.T, p *Plant, _ client) {
 		func(conn *net.TCPConn) { fmt.Fprint(conn, "HELF\x40\x00\x00\x00half") },
 		func(conn *net.TCPConn) { fmt.Fprint(conn, "HELF\x08\x00\x00\x00") },
 	} {
-		conn, err := net.DialTCP("tcp", nil, p.links[0].relay.address())
+		conn, err := net.Dial("tcp", p.links[0].server.Address())
 		must(t, err)
 		defer conn.Close()
-		probe(conn)
+		probe(conn.(*net.TCPConn))
 	}
 	connect(t, p, 0).expect("ns=1;s=Button", false)
 }

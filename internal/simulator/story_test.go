@@ -2,13 +2,15 @@ package simulator
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"nh3guard/controller/config"
-	"nh3guard/internal/link/opcua"
+	plantlink "nh3guard/internal/link"
+	"nh3guard/internal/simulator/plc"
 	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 	"nh3guard/sensors"
@@ -16,9 +18,12 @@ import (
 
 // read is what the controller's own scaling makes of a detector.
 func read(p *Plant, detector int) logic.Reading {
-	value, status := p.signals[detector].read(time.Now())
+	value, err := p.signals[detector].read(time.Now())
+	if err != nil {
+		return logic.Reading{Quality: logic.Bad, Fault: err.Error()}
+	}
 	scale := sensors.NewDetector(p.vessel.Detectors[detector], p.vessel.Plant.Detectors[detector].RangePPM)
-	return scale.Read(opcua.Value{Status: opcua.Status(status), Data: value}.Plain())
+	return scale.Read(plantlink.Good(value))
 }
 
 // course is how a leak went in one space, in time from the start.
@@ -32,7 +37,7 @@ type course struct {
 // watch closes the loop with the production logic, without a server, on a synctest clock.
 func watch(p *Plant, space string, length time.Duration) course {
 	plant, began := p.vessel.Plant, time.Now()
-	state, c := logic.New(plant), course{reached: map[logic.Level]time.Duration{}}
+	state, c := logic.New(oneLink(plant)), course{reached: map[logic.Level]time.Duration{}}
 	active := 0
 	for ; time.Since(began) < length; time.Sleep(100 * time.Millisecond) {
 		now := p.lock()
@@ -46,11 +51,14 @@ func watch(p *Plant, space string, length time.Duration) course {
 		}
 		for i, o := range p.outputs {
 			achieved, _ := p.model.Achieved(i)
-			report.Outputs = append(report.Outputs, logic.ReadBack{Index: i, Acting: contact(o.commanded), Feedback: contact(achieved)})
+			report.Outputs = append(report.Outputs, logic.ReadBack{Index: i, Acting: contact(o.Demanded[plc.A]), Feedback: contact(achieved)})
 		}
 		effects := state.Step(logic.Inputs{Now: elapsed, Wall: now, Report: report})
 		for i, demand := range effects.Demands {
-			p.command(p.outputs[i], demand == logic.Act, now)
+			p.outputs[i].Demanded[plc.A] = demand == logic.Act
+		}
+		for _, l := range p.links {
+			p.scan(l)
 		}
 		p.mu.Unlock()
 		for _, event := range effects.Events {
@@ -61,6 +69,19 @@ func watch(p *Plant, space string, length time.Duration) course {
 		}
 	}
 	return c
+}
+
+// oneLink returns a copy of the plant with every point on its first link.
+func oneLink(plant *logic.Plant) *logic.Plant {
+	p := *plant
+	p.Links, p.Detectors, p.Inputs, p.Outputs = p.Links[:1], slices.Clone(p.Detectors), nil, slices.Clone(p.Outputs)
+	for i := range p.Detectors {
+		p.Detectors[i].Link = p.Links[0].Name
+	}
+	for i := range p.Outputs {
+		p.Outputs[i].Link = p.Links[0].Name
+	}
+	return &p
 }
 
 // note returns by how much an event changes the number of active gas alarms.
@@ -95,7 +116,7 @@ func contact(closed bool) logic.Reading {
 func play(t *testing.T, vessel, story, space string) (c course) {
 	v := example.Vessel(t, vessel)
 	synctest.Test(t, func(t *testing.T) {
-		p := newPlant(v)
+		p := newPlant(v, Options{})
 		played := make(chan error, 1)
 		go func() { played <- p.Play(t.Context(), story) }()
 		c = watch(p, space, 5*time.Minute)
@@ -142,7 +163,7 @@ func TestTheOtherStories(t *testing.T) {
 
 func TestPlayTellsAndStops(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		p := newPlant(mixedVessel())
+		p := newPlant(mixedVessel(), Options{})
 		var told []string
 		p.narrate = func(text string) { told = append(told, text) }
 		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
@@ -161,13 +182,13 @@ func TestEachLeakSizeReachesItsLevelAndNoMore(t *testing.T) {
 	for _, name := range config.ExampleNames() {
 		v := example.Vessel(t, name)
 		for _, space := range v.Plant.Spaces {
-			sizes, err := newPlant(v).LeakSizes(space.ID)
+			sizes, err := newPlant(v, Options{}).LeakSizes(space.ID)
 			if (err != nil) != (space.Kind == logic.ControlStation) {
 				t.Errorf("%s: %v", space.ID, err)
 			}
 			for _, size := range sizes {
 				synctest.Test(t, func(t *testing.T) {
-					p := newPlant(v)
+					p := newPlant(v, Options{})
 					must(t, p.Leak(space.ID, size.KgPerHour))
 					c := watch(p, space.ID, 5*time.Minute)
 					if len(c.reached) != int(size.Reaches) || c.reached[size.Reaches] > 30*time.Second {
@@ -189,8 +210,8 @@ func TestAHeldValueSurvivesTheControllersScalingExactly(t *testing.T) {
 		for i := range v.Plant.Detectors {
 			v.Plant.Detectors[i].RangePPM = rangePPM
 		}
-		p := newPlant(v)
-		for i, d := range v.Plant.Detectors {
+		p := newPlant(v, Options{})
+		for i, d := range v.Plant.Detectors[:4] { // those without statuses
 			for _, ppm := range []float64{0, 24.9, 25, 49.9, 50, 299.9, 300, 9999.9, 10_000} {
 				must(t, p.Hold(d.Tag, ppm))
 				if got := read(p, i); got.Quality != logic.Good || ppm <= rangePPM && got.Value != ppm || ppm > rangePPM && got.Value < rangePPM {
@@ -208,7 +229,7 @@ func TestAHeldValueSurvivesTheControllersScalingExactly(t *testing.T) {
 func TestOverRangeStaysUnderADetectorsOwnFaultLimit(t *testing.T) {
 	v := mixedVessel()
 	v.Detectors[1].FaultAboveMA = 20.5
-	p := newPlant(v)
+	p := newPlant(v, Options{})
 	must(t, p.Hold("LOOP", 5000))
 	if got := read(p, 1); got.Quality != logic.Good || got.Value < 1000 {
 		t.Errorf("it reads %+v", got)

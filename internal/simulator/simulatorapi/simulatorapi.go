@@ -27,6 +27,10 @@ type Status struct {
 	Failed []string           `json:"failed"`
 	Jammed []string           `json:"jammed"`
 	Cut    []string           `json:"cut"`
+
+	Offline       []string `json:"offline"`
+	FailSafe      []string `json:"fail_safe"`
+	AwaitingStart []string `json:"awaiting_start"`
 }
 
 // Change begins or ends a leak or a fault.
@@ -47,7 +51,7 @@ func (s simulation) Routes() []api.Route {
 
 func (s simulation) status(w http.ResponseWriter, _ *http.Request) {
 	status := s.plant.Status()
-	reply := Status{map[string]float64{}, status.Failed, status.Jammed, status.Cut}
+	reply := Status{map[string]float64{}, status.Failed, status.Jammed, status.Cut, status.Offline, status.FailSafe, status.AwaitingStart}
 	for _, gas := range status.Gas {
 		if gas.LeakKgPerHour > 0 {
 			reply.Leaks[gas.Space] = gas.LeakKgPerHour
@@ -67,7 +71,7 @@ func (s simulation) change(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	how := "ended"
-	if change.Active && change.Kind != "restore" {
+	if change.Active && change.Kind != "restore" && change.Kind != "start" {
 		how = "began"
 	}
 	api.CallerOf(r).Note(eventSimulation, fmt.Sprintf("Simulation: %s %s.", what, how))
@@ -85,6 +89,10 @@ func (s simulation) apply(change Change) (what string, err error) {
 		return "a leak in " + change.Target, s.plant.Leak(change.Target, rate)
 	case "fail":
 		return "a failure of " + change.Target, s.plant.FailDetector(change.Target, change.Active)
+	case "offline":
+		return "an inhibit at the keypad of " + change.Target, s.plant.Offline(change.Target, change.Active)
+	case "start":
+		return "the PLC's own stop of the plant", s.plant.Restart()
 	case "jam":
 		return "a jam of " + change.Target, s.plant.Jam(change.Target, change.Active)
 	case "cut":
@@ -93,7 +101,7 @@ func (s simulation) apply(change Change) (what string, err error) {
 		s.plant.Restore()
 		return "every leak and fault", nil
 	}
-	return "", errors.New("the kind must be leak, fail, jam, cut or restore")
+	return "", errors.New("the kind must be leak, fail, offline, jam, cut, start or restore")
 }
 
 func (s simulation) leakRate(change Change) (kgPerHour float64, err error) {

@@ -1,4 +1,4 @@
-package simulator
+package opcserver
 
 import (
 	"context"
@@ -17,21 +17,21 @@ import (
 // server is one link's OPC UA server. The library keeps the channels, the sessions and the
 // standard nodes. Its own variables race and accept any type, so the plant's are served here.
 type server struct {
-	plant   *Plant
+	lock    sync.Locker
 	space   *addressSpace
 	library *uaserver.Server
 	address string // behind the relay
 	close   func() error
 }
 
-func startServer(p *Plant, space *addressSpace, public *net.TCPAddr) (*server, error) {
+func startServer(lock sync.Locker, space *addressSpace, public *net.TCPAddr) (*server, error) {
 	defer hideLibraryChatter()()
 	// The library cannot say which port it was given, so one is held until it is ready.
 	reserved, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, err
 	}
-	s := &server{plant: p, space: space, address: reserved.Addr().String()}
+	s := &server{lock: lock, space: space, address: reserved.Addr().String()}
 	publicHost := public.IP.String()
 	if public.IP.To4() == nil {
 		publicHost = "[" + publicHost + "]"
@@ -41,8 +41,8 @@ func startServer(p *Plant, space *addressSpace, public *net.TCPAddr) (*server, e
 		uaserver.EndPoint(publicHost, public.Port),
 		uaserver.EnableSecurity("None", ua.MessageSecurityModeNone),
 		uaserver.EnableAuthMode(ua.UserTokenTypeAnonymous),
-		uaserver.ServerName("nh3guard simulated plant"),
-		uaserver.ProductName("nh3guard simulated plant"),
+		uaserver.ServerName(name),
+		uaserver.ProductName(name),
 	)
 	s.register()
 
@@ -105,8 +105,9 @@ func (s *server) read(request *ua.ReadRequest) ua.Response {
 	if len(request.NodesToRead) > maxNodesPerCall {
 		return &ua.ServiceFault{ResponseHeader: answer(request, ua.StatusBadTooManyOperations)}
 	}
-	now := s.plant.lock()
-	defer s.plant.mu.Unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	now := time.Now()
 	results := make([]*ua.DataValue, len(request.NodesToRead))
 	for i, asked := range request.NodesToRead {
 		if n := s.space.find(asked.NodeID); n != nil {
@@ -121,11 +122,11 @@ func (s *server) read(request *ua.ReadRequest) ua.Response {
 }
 
 func (s *server) write(request *ua.WriteRequest) ua.Response {
-	now := s.plant.lock()
-	defer s.plant.mu.Unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	results := make([]ua.StatusCode, len(request.NodesToWrite))
 	for i, asked := range request.NodesToWrite {
-		results[i] = s.space.find(asked.NodeID).set(asked, now)
+		results[i] = s.space.find(asked.NodeID).set(asked)
 	}
 	return &ua.WriteResponse{ResponseHeader: answer(request, ua.StatusOK), Results: results}
 }

@@ -1,4 +1,4 @@
-package simulator
+package opcserver
 
 import (
 	"fmt"
@@ -13,8 +13,8 @@ import (
 const referencesPerPage = 200
 
 func (s *server) browse(request *ua.BrowseRequest) ua.Response {
-	s.plant.lock()
-	defer s.plant.mu.Unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	results := make([]*ua.BrowseResult, len(request.NodesToBrowse))
 	for i, asked := range request.NodesToBrowse {
 		n := s.space.find(asked.NodeID)
@@ -46,8 +46,8 @@ func wantsChildren(asked *ua.BrowseDescription) bool {
 
 // browseNext keeps no state: a continuation point names the folder and the place in it.
 func (s *server) browseNext(request *ua.BrowseNextRequest) ua.Response {
-	s.plant.lock()
-	defer s.plant.mu.Unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	results := make([]*ua.BrowseResult, len(request.ContinuationPoints))
 	for i, point := range request.ContinuationPoints {
 		results[i] = s.resume(string(point))
@@ -94,7 +94,7 @@ func (n *node) reference() *ua.ReferenceDescription {
 		IsForward:       true,
 		NodeID:          &ua.ExpandedNodeID{NodeID: n.id},
 		BrowseName:      n.browseName(),
-		DisplayName:     ua.NewLocalizedText(n.name),
+		DisplayName:     ua.NewLocalizedText(n.Name),
 		NodeClass:       n.class(),
 		TypeDefinition:  ua.NewNumericExpandedNodeID(0, definition),
 	}

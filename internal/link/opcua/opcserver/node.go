@@ -1,4 +1,4 @@
-package simulator
+package opcserver
 
 import (
 	"time"
@@ -6,31 +6,24 @@ import (
 	"github.com/gopcua/opcua/ua"
 )
 
-// node is a variable, or a folder if it has no read function. Its functions run under the plant's lock.
+// node is a variable, or a folder if it has no Read function.
 type node struct {
+	Variable
 	id       *ua.NodeID
-	name     string
 	children []*node
-
-	dataType ua.TypeID
-	isArray  bool
-	read     func(now time.Time) (any, ua.StatusCode)
-	write    func(value bool, now time.Time) ua.StatusCode // nil when read-only
-	removed  *bool                                         // nil when it is always there
-	signals  []*signal                                     // the detectors and inputs that share it
 }
 
-func (n *node) absent() bool { return n.removed != nil && *n.removed }
+func (n *node) absent() bool { return n.Absent != nil && n.Absent() }
 
 func (n *node) class() ua.NodeClass {
-	if n.read == nil {
+	if n.Read == nil {
 		return ua.NodeClassObject
 	}
 	return ua.NodeClassVariable
 }
 
 func (n *node) browseName() *ua.QualifiedName {
-	return &ua.QualifiedName{NamespaceIndex: n.id.Namespace(), Name: n.name}
+	return &ua.QualifiedName{NamespaceIndex: n.id.Namespace(), Name: n.Name}
 }
 
 func (n *node) attribute(attribute ua.AttributeID, now time.Time) *ua.DataValue {
@@ -42,7 +35,7 @@ func (n *node) attribute(attribute ua.AttributeID, now time.Time) *ua.DataValue 
 	case ua.AttributeIDBrowseName:
 		return good(n.browseName())
 	case ua.AttributeIDDisplayName:
-		return good(ua.NewLocalizedText(n.name))
+		return good(ua.NewLocalizedText(n.Name))
 	case ua.AttributeIDDescription:
 		return good(ua.NewLocalizedText("Simulated"))
 	}
@@ -55,23 +48,23 @@ func (n *node) attribute(attribute ua.AttributeID, now time.Time) *ua.DataValue 
 func (n *node) variableAttribute(attribute ua.AttributeID, now time.Time) *ua.DataValue {
 	switch attribute {
 	case ua.AttributeIDValue:
-		value, status := n.read(now)
-		if status != ua.StatusOK {
-			return bad(status)
+		value, err := n.Read()
+		if err != nil {
+			return bad(ua.StatusBadSensorFailure)
 		}
 		result := good(value)
 		result.SourceTimestamp, result.ServerTimestamp = now, now
 		result.UpdateMask()
 		return result
 	case ua.AttributeIDDataType:
-		return good(ua.NewNumericNodeID(0, uint32(n.dataType)))
+		return good(ua.NewNumericNodeID(0, uint32(ua.MustVariant(n.Sample).Type())))
 	case ua.AttributeIDValueRank:
-		if n.isArray {
+		if ua.MustVariant(n.Sample).Has(ua.VariantArrayValues) {
 			return good(int32(1))
 		}
 		return good(int32(-1))
 	case ua.AttributeIDAccessLevel, ua.AttributeIDUserAccessLevel:
-		if n.write != nil {
+		if n.Write != nil {
 			return good(byte(ua.AccessLevelTypeCurrentRead | ua.AccessLevelTypeCurrentWrite))
 		}
 		return good(byte(ua.AccessLevelTypeCurrentRead))
@@ -80,11 +73,11 @@ func (n *node) variableAttribute(attribute ua.AttributeID, now time.Time) *ua.Da
 }
 
 // set is as strict as a PLC: it takes the node's exact type, and no timestamp.
-func (n *node) set(asked *ua.WriteValue, now time.Time) ua.StatusCode {
+func (n *node) set(asked *ua.WriteValue) ua.StatusCode {
 	switch {
 	case n == nil:
 		return ua.StatusBadNodeIDUnknown
-	case n.write == nil || asked.AttributeID != ua.AttributeIDValue:
+	case n.Write == nil || asked.AttributeID != ua.AttributeIDValue:
 		return ua.StatusBadNotWritable
 	case asked.Value.Has(ua.DataValueSourceTimestamp) || asked.Value.Has(ua.DataValueServerTimestamp):
 		return ua.StatusBadWriteNotSupported
@@ -95,7 +88,10 @@ func (n *node) set(asked *ua.WriteValue, now time.Time) ua.StatusCode {
 	if !ok {
 		return ua.StatusBadTypeMismatch
 	}
-	return n.write(value, now)
+	if n.Write(value) != nil {
+		return ua.StatusBadNotWritable
+	}
+	return ua.StatusOK
 }
 
 func good(value any) *ua.DataValue {
