@@ -36,7 +36,8 @@ func (r *reader) readDetector(s *section, space *logic.Space, lowestPPM float64)
 	if statuses = slices.Concat(statuses, readStatuses(s, wiring.Point)); len(statuses) > 0 {
 		put(&r.vessel.Statuses, tag, statuses)
 	}
-	detector.Counts, detector.Status = wiring.RawRange != nil, len(statuses) > 0
+	detector.Counts = wiring.RawRange != nil
+	detector.Status = slices.ContainsFunc(statuses, func(s Status) bool { return s.Means == MeansFault || s.Means == MeansUncertain })
 	r.plant.Detectors = append(r.plant.Detectors, detector)
 	r.vessel.Detectors = append(r.vessel.Detectors, wiring)
 }

@@ -37,12 +37,29 @@ func document(data []byte) (*yaml.Node, *Problem) {
 	if problem := checkText(text); problem != nil {
 		return nil, problem
 	}
+	text = withoutBlankTabs(text)
 	root, problem := onlyDocument(text)
 	if problem != nil {
 		return nil, problem
 	}
 	walk := measurer{guessed: guessed, open: map[*yaml.Node]bool{}}
 	return root, walk.measure(root)
+}
+
+// withoutBlankTabs removes the tabs that an editor leaves on a blank line or before a comment.
+// They show nowhere and indent nothing, yet YAML refuses them.
+func withoutBlankTabs(text string) string {
+	var plain strings.Builder
+	plain.Grow(len(text))
+	for line := range strings.Lines(text) {
+		content := strings.TrimLeftFunc(line, func(r rune) bool { return r == '\t' || unicode.Is(unicode.Zs, r) })
+		if content == "" || content[0] == '\n' || content[0] == '#' {
+			plain.WriteString(line[:len(line)-len(strings.TrimLeft(line, " "))])
+			line = content
+		}
+		plain.WriteString(line)
+	}
+	return plain.String()
 }
 
 // decode returns the file's text. A legacy code page that the file does not name

@@ -58,7 +58,7 @@ func (r *reader) readLink(name string, s *section) {
 		r.readModbusLink(s, &link)
 	}
 	if link.Protocol != ModbusSerial && link.Endpoint != "" {
-		s.forbid("is only for a serial port", "remove it; a gateway has its own settings", "baud", "parity", "stop_bits")
+		s.forbid("is only for a serial port", "remove it, and set a gateway's line in the gateway", "baud", "parity", "stop_bits")
 	}
 
 	index := len(r.vessel.Links)

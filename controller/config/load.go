@@ -43,8 +43,10 @@ func Parse(name string, data []byte) (*Vessel, error) {
 		nodes:  map[cell][]nodeUse{},
 	}
 	r.readFile(root)
+	byLine := func(a, b Problem) int { return a.Line - b.Line }
+	slices.SortStableFunc(r.vessel.Warnings, byLine)
 	if len(r.problems) > 0 {
-		slices.SortStableFunc(r.problems, func(a, b Problem) int { return a.Line - b.Line })
+		slices.SortStableFunc(r.problems, byLine)
 		// A mistake in an anchor is met again at each of its aliases.
 		return nil, &Error{File: name, Problems: slices.Compact(r.problems), Unlisted: r.unlisted}
 	}

@@ -108,7 +108,7 @@ func everyKeyPlant() *logic.Plant {
 		Rules: cr, LengthM: 48.5,
 		Timing:   logic.Timing{ClearAfter: 300 * time.Millisecond, SilenceFor: 90 * time.Second, EscalateAfter: 5 * time.Minute},
 		Guidance: map[logic.AlarmKind]string{logic.GasAlarm: "Muster forward.", "bilge_high": "Start the ejector."},
-		Links:    []logic.Link{{Name: "gas", Timeout: 500 * time.Millisecond, Heartbeat: true}, {Name: "plant", Timeout: time.Second}},
+		Links:    []logic.Link{{Name: "gas", Timeout: 500 * time.Millisecond, Heartbeat: true, Watchdog: true}, {Name: "plant", Timeout: time.Second}},
 		Spaces: []logic.Space{{ID: "lobby", Name: "lobby", Kind: logic.Corridor, Serves: "plant"}, {
 			ID: "plant", Name: "Plant room", Kind: logic.EngineRoom, AlarmPPM: 20, ShutdownPPM: 150, DeEnergisePPM: 5000, ShutdownWhenBlind: true,
 			Guidance: map[logic.AlarmKind]string{logic.Blind: "Take the portable detector."},
@@ -185,6 +185,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"letter case":         swap("version", "Version", "abs", "ABS", "machinery", "Machinery", "range_ppm", "Range PPM", "shutdown", "SHUTDOWN"),
 		"a decimal comma":     swap("1800.5", "1 800,5"),
 		"thousands":           swap("1800.5", "1,800.5"),
+		"tabs on blank lines": swap("spaces:\n", "\t\n \t \nspaces:\n\t# a remark\n\u3000\n") + "\t",
 		"no-break spaces":     swap(" ", "\u00a0"),
 	} {
 		t.Run(name, func(t *testing.T) { same(t, mustParse(t, clean), mustParse(t, text)) })
@@ -194,11 +195,19 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 func TestExamplesLoadHoweverAProgramRewritesThem(t *testing.T) {
 	for _, name := range ExampleNames() {
 		data, _ := Example(name)
-		var tree any
+		var tree yaml.Node
 		if err := yaml.Unmarshal(data, &tree); err != nil {
 			t.Fatal(err)
 		}
-		block, err := yaml.Marshal(tree)
+		var restyle func(*yaml.Node)
+		restyle = func(node *yaml.Node) {
+			*node = yaml.Node{Kind: node.Kind, Tag: node.Tag, Value: node.Value, Content: node.Content}
+			for _, child := range node.Content {
+				restyle(child)
+			}
+		}
+		restyle(&tree)
+		block, err := yaml.Marshal(&tree)
 		if err != nil {
 			t.Fatal(err)
 		}

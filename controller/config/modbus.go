@@ -48,6 +48,10 @@ func (r *reader) readModbusLink(s *section, link *Link) {
 			StopBits: s.integer("stop_bits", 1, 1, 2),
 		}
 	}
+	if r.plant.Pair && link.Protocol != ModbusTCP {
+		s.warn("endpoint", "both sides of the pair use this RTU link, and on one serial line each could take the other's answers",
+			"give each side its own line to the devices, or use a gateway that speaks Modbus TCP")
+	}
 	sameLine := func(other Link) bool { return other.Endpoint == link.Endpoint }
 	if i := slices.IndexFunc(r.vessel.Links, sameLine); i >= 0 && link.Endpoint != "" && link.Protocol != ModbusTCP {
 		s.fail("endpoint", fmt.Sprintf("link %s uses the same serial line, so one could take the other's answers", r.vessel.Links[i].Name),
@@ -125,7 +129,7 @@ func (s *section) readLayout(node *Node) {
 	if node.cells() == 1 {
 		s.forbid("is only for a 32-bit type", "add type, or remove it", "order")
 	} else if node.Order = cmp.Or(oneOf(s, "order", "abcd", "cdab", "badc", "dcba"), "abcd"); node.Address == math.MaxUint16 {
-		s.fail("type", "a "+node.Type+" takes two registers, and this address is the last one", "correct the address")
+		s.fail("type", node.Type+" takes two registers, and this address is the last one", "correct the address")
 	}
 	if node.Type == "float32" {
 		s.forbid("has no meaning in a float32", "correct type, or remove it", "bit")

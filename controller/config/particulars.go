@@ -30,7 +30,7 @@ func (s *section) imo() string {
 		sum += int(digit-'0') * (7 - i)
 	}
 	if sum%10 != int(digits[6]-'0') {
-		s.fail("imo", "imo "+digits+" has a wrong digit: its last digit does not agree with the others", "copy it again from the vessel's certificate")
+		s.warn("imo", "imo "+digits+" has a wrong digit: its last digit does not agree with the others", "copy it again from the vessel's certificate")
 	}
 	return digits
 }

@@ -172,9 +172,12 @@ func (s *section) clash(line, otherLine int, cause, fix string) {
 }
 
 // warn notes a key that loads, but may not mean what its writer meant.
-func (s *section) warn(key, cause, fix string) {
-	if len(s.vessel.Warnings) < maxProblems {
-		s.vessel.Warnings = append(s.vessel.Warnings, Problem{Line: s.lineOf(key), Cause: s.labelled(cause), Fix: fix})
+func (s *section) warn(key, cause, fix string) { s.warnAt(s.lineOf(key), cause, fix) }
+
+func (s *section) warnAt(line int, cause, fix string) {
+	warning := Problem{Line: line, Cause: s.labelled(cause), Fix: fix}
+	if len(s.vessel.Warnings) < maxProblems && !slices.Contains(s.vessel.Warnings, warning) {
+		s.vessel.Warnings = append(s.vessel.Warnings, warning)
 	}
 }
 

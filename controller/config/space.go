@@ -171,10 +171,9 @@ func readSetPoints(s *section, space *logic.Space) {
 
 func readConfirmation(s *section, space *logic.Space) {
 	space.ConfirmWithin = s.duration("confirm_within", 0, 0, time.Minute)
-	if !s.has("confirm_within") {
-		s.forbid("is only for the wait of confirm_within", "add that, or remove it", "class_approval")
+	if space.ClassApproval = s.text("class_approval"); space.ClassApproval != "" && !s.has("confirm_within") {
+		s.warn("class_approval", "class_approval has no effect without confirm_within", "add that, or remove it")
 	}
-	space.ClassApproval = s.text("class_approval")
 }
 
 // setPoint reads a space's own set point, or returns zero for the rule set's.

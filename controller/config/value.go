@@ -33,9 +33,27 @@ func (s *section) clean(key string, node *yaml.Node) string {
 	case utf8.RuneCountInString(text) > maxTextLength:
 		s.fail(key, fmt.Sprintf("%s is over the limit of %d characters", key, maxTextLength), "shorten it")
 	default:
+		s.warnOfLostText(key, node)
 		return text
 	}
 	return ""
+}
+
+// A remark begins with "# " and a word. Anything else after a # is more likely to belong to the value.
+var lostText = regexp.MustCompile(`^#([^\s#]|\s*\d+\pL?(\s+\S+)?\s*$)`)
+
+// proseKeys hold text in which a # can be meant, as does every key of guidance.
+var proseKeys = []string{"name", "tag", "position", "above", "release_sources", "unit", "make", "serial_number", "class_approval",
+	"class_number", "owner", "yard", "revision", "standby_for", "node", "node_b", "id", "feedback", "heartbeat", "watchdog", "watchdog_b", "username"}
+
+// warnOfLostText notes the likes of "name: Fish hold #2", where YAML drops the end as a comment.
+func (s *section) warnOfLostText(key string, node *yaml.Node) {
+	comment := node.LineComment
+	if comment == "" || node.Style != 0 || !lostText.MatchString(comment) || !slices.Contains(proseKeys, key) && !strings.HasSuffix(s.label, "guidance") {
+		return
+	}
+	s.warnAt(node.Line, fmt.Sprintf("%s is only %.80q, because YAML reads %.40q as a comment", key, node.Value, comment),
+		fmt.Sprintf("to keep it, write %.130q with its quotation marks; to keep it a comment, quote only the value", node.Value+" "+comment))
 }
 
 // text reads words meant for people, which may be empty.
