@@ -72,13 +72,16 @@ func New(options Options) *Server {
 	s.add(
 		route{"GET /{$}", accounts.Anyone, servePage("index.html")},
 		route{"GET /space/{id}", accounts.Anyone, servePage("space.html")},
+		route{"GET /cards", accounts.Anyone, servePage("cards.html")},
 		route{"GET /healthz", accounts.Anyone, p.whileRunning(healthy)},
 		route{"GET /metrics", accounts.Viewer, metrics.Handler(p.controller, p.pulse.Stalled).ServeHTTP},
 		route{"GET /api/v1/state", accounts.Viewer, p.whileRunning(p.state)},
 		route{"GET /api/v1/stream", accounts.Viewer, func(w http.ResponseWriter, r *http.Request) { s.stream(w, r, p.feed) }},
 		route{"GET /api/v1/matrix", accounts.Viewer, serveMatrix(options.Vessel.Plant)},
+		route{"GET /api/v1/guidance", accounts.Viewer, serveGuidance(options.Vessel.Plant)},
 		route{"POST /api/v1/commands", accounts.Anyone, p.command},
 	)
+	s.add(planRoutes(options.Vessel.Plan)...)
 	s.add(newRecords(options.Store, options.Vessel).routes()...)
 	for _, service := range append([]api.Service{options.Demo, options.Survey}, options.Services...) {
 		if service != nil {
@@ -92,7 +95,7 @@ func New(options Options) *Server {
 func (p *plant) whileRunning(handler http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if p.pulse.Stalled() {
-			api.WriteError(w, http.StatusServiceUnavailable, "The controller's event loop has stalled, so the plant's state is unknown. Restart the controller.")
+			api.WriteError(w, http.StatusServiceUnavailable, "The controller has stalled, so the plant's state is unknown. Restart the controller.")
 			return
 		}
 		handler(w, r)
@@ -112,5 +115,20 @@ func (p *plant) state(w http.ResponseWriter, _ *http.Request) {
 // serveMatrix builds the matrix when it is first wanted, so that starting does not wait for it.
 func serveMatrix(plant *logic.Plant) http.HandlerFunc {
 	built := sync.OnceValue(func() []byte { return api.Encode(matrix.Build(plant)) })
+	return func(w http.ResponseWriter, _ *http.Request) { api.WriteEncoded(w, http.StatusOK, built()) }
+}
+
+// serveGuidance gives what the emergency cards print: by space, what to do for each kind of alarm that endangers people.
+func serveGuidance(plant *logic.Plant) http.HandlerFunc {
+	built := sync.OnceValue(func() []byte {
+		guidance := map[string]map[logic.AlarmKind]string{}
+		for _, space := range plant.Spaces {
+			guidance[space.ID] = map[logic.AlarmKind]string{}
+			for _, kind := range []logic.AlarmKind{logic.GasAlarm, logic.GasShutdown, logic.GasDeEnergise, personTrapped} {
+				_, guidance[space.ID][kind] = plant.Wording(kind, space.ID)
+			}
+		}
+		return api.Encode(guidance)
+	})
 	return func(w http.ResponseWriter, _ *http.Request) { api.WriteEncoded(w, http.StatusOK, built()) }
 }

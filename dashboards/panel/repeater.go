@@ -7,7 +7,6 @@ import (
 	"maps"
 	"net/http"
 	"sync"
-	"time"
 
 	"nh3guard/controller"
 	"nh3guard/controller/config"
@@ -32,25 +31,6 @@ type repeater struct {
 
 	mu    sync.Mutex
 	feeds map[string]*feed
-}
-
-type fleet struct {
-	Connected bool            `json:"connected"`
-	Vessels   []vesselSummary `json:"vessels"`
-}
-
-type vesselSummary struct {
-	ID         string          `json:"id"`
-	Name       string          `json:"name"`
-	Live       bool            `json:"live"`
-	Offline    bool            `json:"offline"`
-	Simulated  bool            `json:"simulated"`
-	Time       time.Time       `json:"time"`
-	Level      logic.Level     `json:"level"`
-	Sounding   bool            `json:"sounding"`
-	AlarmCount int             `json:"alarm_count"`
-	Worst      *logic.Alarm    `json:"worst"`
-	Test       *logic.TestView `json:"test"`
 }
 
 // NewRepeater returns a server that shows the vessels on a broker, and takes no commands.
@@ -81,15 +61,7 @@ func (p *repeater) vessels(w http.ResponseWriter, _ *http.Request) {
 	reply := fleet{Connected: p.watcher.Fault() == nil, Vessels: []vesselSummary{}}
 	vessels, _ := p.watcher.Vessels()
 	for _, vessel := range vessels {
-		summary := vesselSummary{ID: vessel.ID, Live: vessel.Live(), Offline: vessel.Offline()}
-		last, _ := vessel.Latest()
-		summary.Name, summary.Simulated, summary.Time = cmp.Or(last.Name, vessel.ID), last.Simulated, last.Time
-		summary.Level, summary.Sounding, summary.AlarmCount = last.Level, last.Sounding, len(last.Alarms)
-		summary.Test = last.Test
-		if len(last.Alarms) > 0 {
-			summary.Worst = &last.Alarms[0]
-		}
-		reply.Vessels = append(reply.Vessels, summary)
+		reply.Vessels = append(reply.Vessels, summarise(vessel))
 	}
 	api.WriteJSON(w, http.StatusOK, reply)
 }

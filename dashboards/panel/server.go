@@ -70,6 +70,7 @@ func newServer(mode mode, settings config.Panel, dataDir string, log *slog.Logge
 		route{"DELETE /api/v1/session", accounts.Anyone, s.logOut},
 		route{"POST /api/v1/session/station", accounts.Anyone, s.enrol},
 		route{"GET /api/v1/openapi.yaml", accounts.Anyone, serveOpenAPI},
+		route{"GET /api/v1/messages", accounts.Anyone, serveMessages(settings)},
 		// Pages hold no data, so a display can always load one and say what it lacks.
 		route{"GET /bridge", accounts.Anyone, servePage("bridge.html")},
 		route{"GET /login", accounts.Anyone, servePage("login.html")},

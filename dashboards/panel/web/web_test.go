@@ -47,8 +47,8 @@ func TestPagesLoadOnlyWhatIsEmbeddedAndAllOfIt(t *testing.T) {
 	}
 
 	err := fs.WalkDir(web.Files, ".", func(name string, entry fs.DirEntry, err error) error {
-		forReaders := strings.HasSuffix(name, ".LICENSE.txt") || name == "static/lib/types.js"
-		if err == nil && !entry.IsDir() && !loaded[name] && !forReaders {
+		notByAPage := strings.HasSuffix(name, ".LICENSE.txt") || name == "static/lib/types.js" || strings.HasPrefix(name, "static/messages/")
+		if err == nil && !entry.IsDir() && !loaded[name] && !notByAPage {
 			t.Errorf("no page loads %s", name)
 		}
 		return err

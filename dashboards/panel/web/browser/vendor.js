@@ -10,6 +10,7 @@ const origins = {
   'inter-cyrillic-wght-normal.woff2': '@fontsource-variable/inter/files/inter-cyrillic-wght-normal.woff2',
   'inter-latin-ext-wght-normal.woff2': '@fontsource-variable/inter/files/inter-latin-ext-wght-normal.woff2',
   'inter-latin-wght-normal.woff2': '@fontsource-variable/inter/files/inter-latin-wght-normal.woff2',
+  'inter-vietnamese-wght-normal.woff2': '@fontsource-variable/inter/files/inter-vietnamese-wght-normal.woff2',
   'inter.LICENSE.txt': '@fontsource-variable/inter/LICENSE',
   'uPlot.LICENSE.txt': 'uplot/LICENSE',
   'uPlot.iife.min.js': 'uplot/dist/uPlot.iife.min.js',

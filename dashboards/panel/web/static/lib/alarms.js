@@ -1,6 +1,6 @@
 // The order in which alarms are shown, and how a flood of them is folded.
 
-/** @import {Alarm, Priority, Snapshot} from './types.js' */
+/** @import {Alarm, Priority, Snapshot, Space} from './types.js' */
 
 /**
  * Alarms that share a row. `lead` is the worst, and the one whose words are shown.
@@ -10,12 +10,15 @@
 /** @type {Priority[]} */
 export const priorities = ['emergency', 'alarm', 'warning', 'caution'];
 
-const gasKinds = ['gas_alarm', 'gas_shutdown', 'gas_de_energise'];
+const gasKinds = ['gas_alarm', 'gas_unconfirmed', 'gas_shutdown', 'gas_de_energise'];
 /** Kinds that one cause can raise on every point of a space. */
-const foldedKinds = ['detector_fault', 'calibration_due', 'output_held'];
+const foldedKinds = ['detector_fault', 'detector_offline', 'calibration_due', 'output_held'];
 
-/** @param {Alarm} alarm */
+/** @param {{kind: string}} alarm */
 export const isGas = (alarm) => gasKinds.includes(alarm.kind);
+
+/** @param {Alarm} [alarm] */
+export const isTrapped = (alarm) => alarm?.kind === 'person_trapped';
 
 /**
  * A lesser alarm that has been read, and may stand for days.
@@ -24,17 +27,24 @@ export const isGas = (alarm) => gasKinds.includes(alarm.kind);
 export const isReminder = (alarm) => alarm.acknowledged && (alarm.priority === 'warning' || alarm.priority === 'caution');
 
 /**
- * Sorts the worst first: the active, the returned, then reminders; each by priority, gas level and whether it is news.
- * @param {Alarm} a
- * @param {Alarm} b
+ * The active come first, then the returned, then reminders; each by priority.
+ * @type {(a: Alarm, b: Alarm) => number}
  */
-export function worstFirst(a, b) {
-  return Number(isReminder(a)) - Number(isReminder(b))
-    || Number(b.active) - Number(a.active)
-    || priorities.indexOf(a.priority) - priorities.indexOf(b.priority)
-    || gasKinds.indexOf(b.kind) - gasKinds.indexOf(a.kind)
-    || Number(a.acknowledged) - Number(b.acknowledged);
-}
+const byPriority = (a, b) => Number(isReminder(a)) - Number(isReminder(b))
+  || Number(b.active) - Number(a.active)
+  || priorities.indexOf(a.priority) - priorities.indexOf(b.priority);
+
+/** @type {(a: Alarm, b: Alarm) => number} */
+const byGasLevel = (a, b) => gasKinds.indexOf(b.kind) - gasKinds.indexOf(a.kind);
+
+/** @type {(a: Alarm, b: Alarm) => number} */
+const unreadFirst = (a, b) => Number(a.acknowledged) - Number(b.acknowledged);
+
+/**
+ * Sorts the worst first. Within a priority, news comes before a higher gas level that has been read.
+ * @type {(a: Alarm, b: Alarm) => number}
+ */
+export const worstFirst = (a, b) => byPriority(a, b) || unreadFirst(a, b) || byGasLevel(a, b) || b.occurrence - a.occurrence;
 
 /**
  * Folds alarms into rows, the worst first. All the gas alarms of a space share one.
@@ -49,6 +59,8 @@ export function group(alarms) {
     const key = family ? `${family} in ${alarm.space}` : alarm.id;
     const row = groups.get(key) ?? { key, lead: alarm, members: [], acknowledged: true };
     row.members.push(alarm);
+    // A row takes its place from its news, and its words from its highest level, at the detector that found it first.
+    if ((byPriority(alarm, row.lead) || byGasLevel(alarm, row.lead) || unreadFirst(alarm, row.lead) || alarm.occurrence - row.lead.occurrence) < 0) row.lead = alarm;
     row.acknowledged &&= alarm.acknowledged;
     groups.set(key, row);
   }
@@ -70,23 +82,12 @@ export function audible(state) {
 }
 
 /**
- * @param {Snapshot} state
- * @param {string | undefined} id a space's, or none for the system as a whole
+ * For more spaces than a screen holds: those with alarms first, then the latched, then the vessel file's order.
+ * @param {Space[]} spaces
+ * @param {Alarm[]} alarms
  */
-export const placeName = (state, id) => state.spaces.find((space) => space.id === id)?.name ?? (id || 'Monitoring system');
-
-/**
- * An alarm's text without its place, for where the place already stands above it.
- * @param {Snapshot} state
- * @param {Alarm} alarm
- */
-export const brief = (state, alarm) => alarm.text.replace(` in ${placeName(state, alarm.space)}`, '').replace(' ppm', '\u00a0ppm');
-
-/** @param {Group} row */
-export function stateInWords({ lead, members, acknowledged }) {
-  if (acknowledged) return 'Acknowledged';
-  const unanswered = members.filter((alarm) => !alarm.acknowledged);
-  if (!lead.active) return 'Returned, not acknowledged';
-  if (unanswered.some((alarm) => alarm.escalated)) return 'Engineers called';
-  return unanswered.every((alarm) => alarm.silenced) ? 'Silenced' : 'Not acknowledged';
+export function abnormalFirst(spaces, alarms) {
+  const order = [...new Set(group(alarms).map(({ lead }) => lead.space))];
+  const rank = (/** @type {Space} */ space) => (order.includes(space.id) ? order.indexOf(space.id) : order.length + Number(!space.latched));
+  return spaces.toSorted((a, b) => rank(a) - rank(b));
 }

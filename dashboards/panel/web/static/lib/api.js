@@ -1,4 +1,5 @@
 // Calls to the server. Every failure is an Error whose message can be shown to the crew.
+import { t } from './language.js';
 
 /** @import {Command, Outcome} from './types.js' */
 
@@ -18,12 +19,11 @@ export async function call(method, path, body) {
     body: JSON.stringify(body),
     signal: AbortSignal.timeout(PATIENCE_MS),
   }).catch(() => {
-    const doubt = method === 'GET' ? '' : ' Check whether this took effect before you try again.';
-    throw new Error(`The controller did not answer.${doubt}`);
+    throw new Error(t(method === 'GET' ? 'error.no_answer' : 'error.no_answer_command'));
   });
   const reply = await response.json().catch(() => null);
   if (reply && (response.ok || reply.refusals)) return reply;
-  throw new Error(reply?.error ?? `The controller's answer could not be read (HTTP ${response.status}).`);
+  throw new Error(reply?.error ?? t('error.unreadable', { status: response.status }));
 }
 
 /**
@@ -39,6 +39,9 @@ export function withQuery(path, parameters) {
 /** @param {unknown} error */
 export const explain = (error) => (error instanceof Error ? error.message : String(error));
 
+/** Sends a `note` event when the controller adds one to its answer, such as that a pair's other side was not told. */
+export const commandNotes = new EventTarget();
+
 /**
  * Gives a command, and resolves to the reasons why it was not carried out: none when it was.
  * @param {Command} command
@@ -47,7 +50,8 @@ export const explain = (error) => (error instanceof Error ? error.message : Stri
 export async function send(command) {
   try {
     const outcome = /** @type {Outcome} */ (await call('POST', '/api/v1/commands', command));
-    return outcome.granted || outcome.refusals.length > 0 ? outcome.refusals : ['The controller refused it.'];
+    if (outcome.note) commandNotes.dispatchEvent(new CustomEvent('note', { detail: outcome.note }));
+    return outcome.granted || outcome.refusals.length > 0 ? outcome.refusals : [t('refused')];
   } catch (error) {
     return [explain(error)];
   }

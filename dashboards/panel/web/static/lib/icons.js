@@ -1,5 +1,6 @@
 // Line icons on a 24-unit grid, and the four shapes that tell priorities apart without colour.
 import { h } from './dom.js';
+import { t } from './language.js';
 
 /** @import {Priority} from './types.js' */
 
@@ -23,8 +24,17 @@ const paths = {
   isolation_valve: 'M3 10v10l18-10v10zM12 15V5M8 5h8',
   shutdown: `${ring(12, 12, 9)}M9 9h6v6H9z`,
   power_isolation: 'M13.5 2.5L5 13.5h6l-.5 8 8.5-11h-6z',
+  common_alarm: 'M2 16h5l9-7M17 16h5M12 3v3',
+  common_fault: 'M2 16h5l9-7M17 16h5M10 3l4 3M14 3l-4 3',
+
+  // Points on the deck plan.
+  detector: `${ring(12, 12, 2)}M7.5 7.5a6.4 6.4 0 0 0 0 9M16.5 7.5a6.4 6.4 0 0 1 0 9`,
+  contact: ring(12, 12, 5),
 
   // States.
+  rising: 'M12 20V5M5.5 11.5L12 5l6.5 6.5',
+  falling: 'M12 4v15M5.5 12.5L12 19l6.5-6.5',
+  pair: 'M3 4h18v6.5H3zM3 13.5h18V20H3zM6.5 7.2h.2M6.5 16.8h.2',
   tick: 'M4.5 12.5l5 5 10-11',
   cross: 'M6 6l12 12M18 6L6 18',
   clock: `${ring(12, 12, 9)}M12 7v5l3.5 2`,
@@ -46,6 +56,7 @@ const paths = {
   survey: 'M9 4.5H5.5V21h13V4.5H15M9 3h6v3.5H9zM9 14l2.2 2.2L15.5 11.5',
   person: `${ring(12, 8, 4)}M4.5 21a7.5 6.5 0 0 1 15 0`,
   door: 'M6 21V3h12v18M3 21h18M14.5 12.5h.2',
+  language: `${ring(12, 12, 9)}M3 12h18M12 3c-5 5-5 13 0 18M12 3c5 5 5 13 0 18`,
   print: 'M7 8V3h10v5M7 17H3.5V8h17v9H17M7 13.5h10V21H7z',
   download: 'M12 3v12M7 10.5l5 5 5-5M4 20.5h16',
   back: 'M14.5 5.5L8 12l6.5 6.5',
@@ -79,7 +90,7 @@ export function sign({ priority, active = true, acknowledged = true }) {
   const { shape, lowerBy } = shapes[priority] ?? shapes.alarm;
   const exclamation = priority === 'emergency' ? 'M9.5 7v6M9.5 16.7v.1M14.5 7v6M14.5 16.7v.1' : 'M12 7.5v5.2M12 16.3v.1';
   return h('svg.sign', {
-    viewBox: '0 0 24 24', role: 'img', 'aria-label': priority,
+    viewBox: '0 0 24 24', role: 'img', 'aria-label': t(`priority.${priority}`),
     'data-tone': priority, 'data-returned': !active, 'data-flashing': !acknowledged,
   },
   h('path.shape', { d: shape }),

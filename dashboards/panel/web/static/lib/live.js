@@ -1,4 +1,4 @@
-// What this page knows now, and whether it may still be believed.
+// What this page knows now, and whether that is still true.
 import { call } from './api.js';
 
 /** @import {Session, Snapshot} from './types.js' */
@@ -110,10 +110,19 @@ function connect(path) {
     source.close();
     reconnect(RETRY_MS);
   };
+  let leastDelayMs = Infinity;
   source.onmessage = newestOnly(({ data }) => {
     const state = /** @type {Snapshot} */ (JSON.parse(data));
     // The same state again shows that the server is alive, not that the controller is.
     if (source.readyState === EventSource.CLOSED || (state.time === live.state?.time && state.revision === live.state.revision)) return;
+    // On a slow network states arrive steadily, and ever later. A new connection drops the queue, and starts afresh if a clock was set back.
+    const delayMs = performance.now() - Date.parse(state.time);
+    leastDelayMs = Math.min(leastDelayMs, delayMs);
+    if (delayMs - leastDelayMs > LOST_AFTER_MS) {
+      source.close();
+      reconnect(0);
+      return;
+    }
     reconnect(LOST_AFTER_MS + RETRY_MS);
     if (!live.session) refreshSession();
     live.state = state;

@@ -30,6 +30,7 @@ let hushed = new Set();
 let playing;
 let repeat = 0;
 let hushEnds = 0;
+let hushedAt = 0;
 
 /** Browsers keep a page mute until it has been touched. */
 export const soundBlocked = () => audio.state !== 'running';
@@ -51,6 +52,9 @@ export function soundFor(wanted) {
   repeat = window.setInterval(() => playOnce(priority), patterns[priority].everyMs);
 }
 
+/** The time until this browser sounds again for something that was hushed. */
+export const hushSecondsLeft = () => (calls.some((call) => hushed.has(call.id)) ? (hushedAt + HUSH_MS - performance.now()) / 1000 : 0);
+
 /** Everything that calls now, hushed or not. */
 export const calling = () => calls;
 
@@ -60,6 +64,7 @@ export const calling = () => calls;
  */
 export function hush(heard) {
   hushed = new Set(heard.map((call) => call.id));
+  hushedAt = performance.now();
   clearTimeout(hushEnds);
   hushEnds = window.setTimeout(() => {
     hushed.clear();

@@ -19,8 +19,21 @@
  * @property {boolean} sounding
  * @property {Space[]} spaces
  * @property {Alarm[]} alarms
- * @property {{name: string, up: boolean, fault?: string}[]} links
- * @property {{tag: string, space: string, actor: string, injected_ppm: number, remaining_s: number} | null} test
+ * @property {{name: string, up: boolean, fault?: string, server?: string, simulated?: boolean}[]} links
+ * @property {Test | null} test
+ * @property {number} [silenced_s]
+ * @property {{side: string, partner_heard: boolean, partner_feeding: boolean, partner_url?: string}} [pair]
+ */
+
+/**
+ * @typedef {object} Test
+ * @property {string} tag
+ * @property {string} space
+ * @property {string} actor
+ * @property {number} injected_ppm
+ * @property {number} remaining_s
+ * @property {boolean} [withholds]
+ * @property {string} [watchdog]
  */
 
 /**
@@ -39,6 +52,14 @@
  * @property {string} text
  * @property {string} action
  * @property {string} clause
+ * @property {string} [detail]
+ * @property {string} [position]
+ * @property {number} [ppm] when it was raised
+ * @property {boolean} [over_range]
+ * @property {boolean} [injected]
+ * @property {string} [own_action]
+ * @property {'relief_line' | 'shut_openings'} [advice]
+ * @property {number} [remaining_s]
  */
 
 /**
@@ -55,11 +76,13 @@
  * @property {'unknown' | 'forbidden' | 'no_alarm'} entry
  * @property {string[]} reset_blocked_by
  * @property {{level: Level, ppm: number}[]} set_points
- * @property {{window_s: number, measured_s: number, ppm: number | null, limit_ppm: number}[]} exposure
+ * @property {{window_s: number, measured_s: number, ppm: number | null, limit_ppm: number, at_least?: boolean}[]} exposure
  * @property {string[]} startable
  * @property {Detector[]} detectors
  * @property {Input[]} inputs
  * @property {Output[]} outputs
+ * @property {Record<string, string[]>} [starts]
+ * @property {string[]} [releases]
  */
 
 /**
@@ -75,6 +98,8 @@
  * @property {boolean} [injected]
  * @property {Bypass} [inhibit]
  * @property {string} [calibration_due]
+ * @property {boolean} [offline]
+ * @property {'rising' | 'falling'} [trend]
  */
 
 /**
@@ -104,6 +129,8 @@
  * @property {Bypass} [stop]
  * @property {{text: string, space?: string, tag?: string, ppm?: number, actor?: string, clause?: string, time: string}} [cause]
  * @property {number} [run_s]
+ * @property {boolean} [has_feedback]
+ * @property {boolean} [withheld]
  */
 
 /** @typedef {{actor: string, reason: string, remaining_s: number}} Bypass */
@@ -150,6 +177,6 @@
  * @property {number} [ppm]
  */
 
-/** @typedef {{granted: boolean, refusals: string[]}} Outcome */
+/** @typedef {{granted: boolean, refusals: string[], note?: string}} Outcome */
 
 export {};

@@ -2,6 +2,7 @@
 import { call, explain } from '../lib/api.js';
 import { h, mount, render } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
+import { t, translate } from '../lib/language.js';
 import { follow, live, redraw, refreshSession, setSession, watch } from '../lib/live.js';
 import { mountBanner } from '../ui/banner.js';
 import { refusalList } from '../ui/dialog.js';
@@ -16,12 +17,12 @@ import { mountStanding } from '../ui/standing.js';
 /** Why each form was last refused, by the path that it posts to. */
 const refusals = /** @type {Record<string, string[]>} */ ({});
 
-const page = startPage('login', { role: 'Access' });
+const page = startPage('login', { role: 'access.log_in' });
 const top = mount(page, 'div');
 const main = mount(page, 'main.access');
 const foot = mount(page, 'footer.fleet-foot');
 
-watch(() => render(main, live.session ? access(live.session) : h('p.empty', null, 'Waiting for the controller.')));
+watch(() => render(main, live.session ? access(live.session) : h('p.empty', null, t('waiting'))));
 begin();
 
 /** A viewer who may see the plant keeps its banner and its sound while logging in. */
@@ -57,26 +58,25 @@ function access(session) {
   const logOut = () => call('DELETE', '/api/v1/session').then(setSession, refreshSession);
   return [
     h('div.toolbar', null,
-      session.may_view && h('a.button', { href: destination() }, icon('back'), 'Back'),
-      h('div.access-who', null, h('h2', null, standing(session)), session.actor && h('p.quiet', null, `Commands are logged as ${session.actor}, with the ${session.role} role.`)),
-      session.user && h('button.button', { type: 'button', onclick: logOut }, 'Log out')),
-    session.notice && h('p.notice', { 'data-tone': 'plain' }, icon('person'), h('span', null, session.notice)),
+      session.may_view && h('a.button', { href: destination() }, icon('back'), t('back')),
+      h('div.access-who', null, h('h2', null, standing(session)), session.actor && h('p.quiet', null, t('access.has_role', { name: session.actor, role: t(`role.${session.role}`) }))),
+      session.user && h('button.button', { type: 'button', onclick: logOut }, t('access.log_out'))),
+    session.notice && h('p.notice', { 'data-tone': 'plain' }, icon('person'), h('span', null, translate(session.notice))),
     h('div.access-forms', null,
-      form('/api/v1/session', 'Log in', 'For a person. At a station, your rights are added to the station’s until you log out.',
-        h('label.field', null, 'Name', h('input', { name: 'name', required: true, autocomplete: 'username', autocapitalize: 'none', spellcheck: 'false' })),
-        h('label.field', null, 'Password', h('input', { name: 'password', type: 'password', required: true, autocomplete: 'current-password' }))),
-      form('/api/v1/session/station', 'Enrol this display', 'For a fixed panel. Do it once, so that nobody types a password during a leak.',
-        h('label.field', null, 'Station token', h('input', { name: 'token', required: true, autocomplete: 'off', autocapitalize: 'none', spellcheck: 'false' })),
-        h('p.quiet', null, 'The token is printed when the station is added with ', h('code', null, 'nh3guard user add'), '. Removing the station revokes it.'))),
+      form('/api/v1/session', t('access.log_in'), t('access.person'),
+        h('label.field', null, t('access.name'), h('input', { name: 'name', required: true, autocomplete: 'username', autocapitalize: 'none', spellcheck: 'false' })),
+        h('label.field', null, t('access.password'), h('input', { name: 'password', type: 'password', required: true, autocomplete: 'current-password' }))),
+      form('/api/v1/session/station', t('access.enrol'), t('access.station'),
+        h('label.field', null, t('access.token'), h('input', { name: 'token', required: true, autocomplete: 'off', autocapitalize: 'none', spellcheck: 'false' })),
+        h('p.quiet', null, t('access.token_from'), ' ', h('code', null, 'nh3guard user add NAME --station')))),
     h('p.quiet', null, `nh3guard ${session.version}`),
   ];
 }
 
 /** @param {Session} session */
 function standing({ user, station, may_view: mayView }) {
-  if (user) return `Logged in as ${user}${station ? ` at station ${station}` : ''}`;
-  if (station) return `This display is station ${station}`;
-  return mayView ? 'This display is view-only' : 'Log in to see this display';
+  const who = [user && t('access.logged_in', { name: user }), station && t('access.is_station', { name: station })].filter(Boolean).join(' · ');
+  return who || t(mayView ? 'access.view_only' : 'access.must_log_in');
 }
 
 /** @type {(path: string, title: string, purpose: string, ...fields: Child[]) => Child} */

@@ -5,6 +5,7 @@ import { startPanel } from '../ui/panel.js';
 import { alarmsView } from '../views/alarms.js';
 import { openHistory } from '../views/history.js';
 import { openMatrix } from '../views/matrix.js';
+import { deckView } from '../views/plan.js';
 import { shipView } from '../views/ship.js';
 import { openSimulation } from '../views/simulate.js';
 import { spaceView } from '../views/space.js';
@@ -20,6 +21,7 @@ import { openTrends } from '../views/trends.js';
 
 /** @type {Record<string, View>} */
 const views = {
+  plan: () => deckView,
   ship: () => shipView,
   space: (_, id = '') => (state) => spaceView(state, id),
   alarms: () => alarmsView,
@@ -34,9 +36,9 @@ function route() {
   try {
     if (Object.hasOwn(views, name)) return { name, subjects: subjects.map(decodeURIComponent) };
   } catch {
-    // A mistyped address leads to the ship, like any other that names no view.
+    // A mistyped address leads to the plan, like any other that names no view.
   }
-  return { name: 'ship', subjects: [] };
+  return { name: 'plan', subjects: [] };
 }
 
 const main = startPanel(() => (route().name === 'space' ? 'ship' : route().name));

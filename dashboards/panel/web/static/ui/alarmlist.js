@@ -1,9 +1,11 @@
 // The short alarm list that stays beside every view.
-import { brief, isGas, listed, placeName, stateInWords } from '../lib/alarms.js';
+import { isGas, listed } from '../lib/alarms.js';
 import { h, mount, render } from '../lib/dom.js';
 import { few, when } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
+import { t } from '../lib/language.js';
 import { live, watch } from '../lib/live.js';
+import { brief, countdown, placeName, stateInWords } from '../lib/wording.js';
 import { countHiddenRows } from './overflow.js';
 import { mountStanding, standingKinds } from './standing.js';
 
@@ -16,8 +18,11 @@ import { mountStanding, standingKinds } from './standing.js';
  * @param {{operable?: boolean}} [options]
  */
 export function mountAlarmList(parent, options) {
-  const list = mount(parent, 'section.alarm-list', { 'aria-label': 'Alarm list', tabindex: 0 });
-  watch(() => render(list, live.state && alarmList(live.state)));
+  const list = mount(parent, 'section.alarm-list', { tabindex: 0 });
+  watch(() => {
+    list.ariaLabel = t('nav.alarms');
+    render(list, live.state && alarmList(live.state));
+  });
   mountStanding(parent, options);
   countHiddenRows(list, '.alarm-row');
 }
@@ -25,12 +30,12 @@ export function mountAlarmList(parent, options) {
 /** @param {Snapshot} state */
 function alarmList(state) {
   const rows = listed(state.alarms.filter((alarm) => !(alarm.acknowledged && standingKinds.includes(alarm.kind))));
-  if (rows.length === 0) return h('p.empty', null, icon('bell'), state.alarms.length > 0 ? 'No other alarms' : 'No alarms');
+  if (rows.length === 0) return h('p.empty', null, icon('bell'), t(state.alarms.length > 0 ? 'no_other_alarms' : 'no_alarms'));
   return h('ul', null, rows.map((row) => h('li.alarm-row', rowProps(row),
     sign({ ...row.lead, acknowledged: row.acknowledged }),
     h('div', null,
       h('b', null, placeName(state, row.lead.space)),
-      h('p', null, brief(state, row.lead)),
+      h('p', null, brief(row.lead), ' ', h('b', null, countdown(row.lead))),
       others(row),
       h('p.alarm-state', null, h('span', null, stateInWords(row)), ' ', h('time', null, when(row.lead.since, state.time)))))));
 }
@@ -46,5 +51,5 @@ export const rowProps = (row) => ({
 /** @param {Group} row */
 function others({ lead, members }) {
   const tags = [...new Set(members.map((alarm) => alarm.tag))].filter((tag) => tag !== lead.tag);
-  return tags.length > 0 && h('p.quiet', null, `${isGas(lead) ? 'Gas also on' : 'Also'} ${few(tags)}`);
+  return tags.length > 0 && h('p.quiet', null, t(isGas(lead) ? 'row.gas_also' : 'row.also', { tags: few(tags) }));
 }

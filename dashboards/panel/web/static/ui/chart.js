@@ -1,6 +1,8 @@
 // The trend chart, drawn by uPlot, which the page loads as a classic script.
-import { clock, date, dateAndClock, ppm } from '../lib/format.js';
-import { levels } from './reading.js';
+import { h } from '../lib/dom.js';
+import { clock, dateAndClock, dayAndMonth, ppm } from '../lib/format.js';
+import { t } from '../lib/language.js';
+import { setPointName } from './reading.js';
 
 /** @import uPlot from 'uplot' */
 /** @import {Space} from '../lib/types.js' */
@@ -9,14 +11,31 @@ import { levels } from './reading.js';
  * @typedef {object} Plot
  * @property {number} from seconds since 1970
  * @property {number} to
- * @property {{time: number[], min: (number | null)[], max: (number | null)[]}} trend
- * @property {number} rangePPM
+ * @property {{tag: string, rangePPM: number, time: number[], max: (number | null)[]}[]} lines the chosen detector's first
  * @property {Space['set_points']} setPoints
  * @property {{time: number, label: string, alarm: boolean}[]} marks
  */
 
 /** @type {typeof uPlot} */
 const Chart = Reflect.get(globalThis, 'uPlot');
+
+/** Red, orange and yellow are kept for alarms, so dashes and three quiet colours tell the lines apart. */
+const pens = [
+  { name: 'text', dash: [] }, { name: 'note', dash: [] }, { name: 'edge', dash: [] },
+  { name: 'text', dash: [8, 5] }, { name: 'note', dash: [8, 5] }, { name: 'edge', dash: [8, 5] },
+  { name: 'text', dash: [2, 4] }, { name: 'note', dash: [2, 4] },
+];
+
+export const MOST_LINES = pens.length;
+
+/**
+ * A sample of a line, for the legend.
+ * @param {number} place
+ */
+export function swatch(place) {
+  return h('svg.swatch', { viewBox: '0 0 24 4', 'aria-hidden': 'true', vars: { '--pen': `var(--${pens[place].name})` } },
+    h('path', { d: 'M0 2h24', 'stroke-dasharray': pens[place].dash.join(' ') }));
+}
 
 /** @param {string} name */
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
@@ -29,20 +48,29 @@ const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize
 export function createChart(signal) {
   const element = document.createElement('div');
   /** @type {Plot} */
-  let plot = { from: 0, to: 1, trend: { time: [], min: [], max: [] }, rangePPM: 1000, setPoints: [], marks: [] };
-  const chart = new Chart(options(() => plot), [[], [], []], element);
-  const resizer = new ResizeObserver(() => chart.setSize({ width: element.clientWidth, height: element.clientHeight - 2 * rem() }));
+  let plot;
+  /** @type {uPlot | undefined} */
+  let chart;
+  let madeFor = '';
+  const fit = () => chart?.setSize({ width: element.clientWidth, height: element.clientHeight - 2 * rem() });
+  const resizer = new ResizeObserver(fit);
   resizer.observe(element);
   signal.addEventListener('abort', () => {
     resizer.disconnect();
-    chart.destroy();
+    chart?.destroy();
   });
   return {
     element,
     /** @param {Plot} next */
     show(next) {
       plot = next;
-      chart.setData([plot.trend.time, plot.trend.max, plot.trend.min]);
+      const data = Chart.join(plot.lines.map(({ time, max }) => [time, max]));
+      const labels = [t('time'), ...plot.lines.map(({ tag }) => tag)].join();
+      if (chart && labels === madeFor) return chart.setData(data);
+      chart?.destroy();
+      chart = new Chart(options(() => plot), data, element);
+      madeFor = labels;
+      fit();
     },
   };
 }
@@ -53,13 +81,13 @@ export function createChart(signal) {
  */
 function options(plot) {
   const axis = {
-    font: `${0.75 * rem()}px Inter, sans-serif`,
+    font: `${Math.max(11, 0.75 * rem())}px Inter, sans-serif`,
     stroke: () => colour('quiet'),
     grid: { stroke: () => colour('sunken'), width: 1 },
     ticks: { show: false },
   };
   /** @type {uPlot.Series.Value} */
-  const value = (_chart, reading, _series, index) => (index === null ? '–' : reading === null ? 'no reading' : `${ppm(reading)} ppm`);
+  const value = (_chart, reading, _series, index) => (typeof reading === 'number' && index !== null ? `${ppm(reading)} ppm` : '–');
   return {
     width: 600,
     height: 300,
@@ -69,7 +97,7 @@ function options(plot) {
     scales: {
       x: { range: () => [plot().from, plot().to] },
       // Linear near zero and logarithmic above, so that 25 and 10,000 ppm can both be read.
-      y: { distr: 4, asinh: 2, range: (_chart, _low, high) => [-0.4, 1.3 * Math.max(plot().rangePPM, high ?? 0)] },
+      y: { distr: 4, asinh: 2, range: (_chart, _low, high) => [-0.4, 1.3 * Math.max(plot().lines[0].rangePPM, high ?? 0)] },
     },
     axes: [
       { ...axis, size: 2 * rem(), space: 6 * rem(), values: (_chart, times, _axis, _space, step) => times.map((time) => timeLabel(time, step)) },
@@ -82,11 +110,13 @@ function options(plot) {
       },
     ],
     series: [
-      { label: 'Time', value: (_chart, time) => (time === null ? 'touch the chart' : dateAndClock(time * 1000)) },
-      { label: 'Highest', value, stroke: () => colour('text'), width: 2, spanGaps: false, points: { show: false, filter: lonePoints, fill: () => colour('text') } },
-      { label: 'Lowest', value, stroke: () => colour('edge'), width: 1, spanGaps: false, points: { show: false } },
+      { label: t('time'), value: (_chart, time) => (time === null ? '–' : dateAndClock(time * 1000)) },
+      ...plot().lines.map(({ tag }, place) => {
+        const stroke = () => colour(pens[place].name);
+        const dash = pens[place].dash.map((length) => length * devicePixelRatio);
+        return { label: tag, value, stroke, dash, width: place === 0 ? 2.5 : 1.75, spanGaps: false, points: { show: false, filter: lonePoints, fill: stroke } };
+      }),
     ],
-    bands: [{ series: [1, 2], fill: () => colour('line') }],
     hooks: { draw: [(chart) => annotate(chart, plot())] },
   };
 }
@@ -97,7 +127,7 @@ function options(plot) {
  */
 function timeLabel(time, step) {
   const face = clock(time * 1000);
-  if (step >= 86_400 || face === '00:00:00') return date(time * 1000).replace(/ \d+$/, '');
+  if (step >= 86_400 || face === '00:00:00') return dayAndMonth(time * 1000);
   return step < 60 ? face : face.slice(0, 5);
 }
 
@@ -129,12 +159,12 @@ function annotate(chart, { setPoints, marks }) {
     ctx.stroke();
   };
   ctx.save();
-  Object.assign(ctx, { lineWidth: devicePixelRatio, font: `560 ${0.75 * unit}px Inter, sans-serif`, fillStyle: colour('quiet'), textAlign: 'left', textBaseline: 'bottom' });
+  Object.assign(ctx, { lineWidth: devicePixelRatio, font: `560 ${Math.max(11 * devicePixelRatio, 0.75 * unit)}px Inter, sans-serif`, fillStyle: colour('quiet'), textAlign: 'left', textBaseline: 'bottom' });
   for (const point of setPoints) {
     const y = chart.valToPos(point.ppm, 'y', true);
     if (y < top) continue;
     rule('edge', 0.5, [left, y], [left + width, y]);
-    ctx.fillText(`${levels[point.level].word} ${ppm(point.ppm)} ppm`, left + 0.4 * unit, y - 0.15 * unit);
+    ctx.fillText(setPointName(point), left + 0.4 * unit, y - 0.15 * unit);
   }
   let labelledTo = -Infinity;
   for (const mark of marks) {

@@ -1,8 +1,8 @@
 // Controls that give commands, and that say so when the viewer's role does not allow them.
 import { send } from '../lib/api.js';
 import { h } from '../lib/dom.js';
-import { words } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
+import { t, translate } from '../lib/language.js';
 import { live, loginAddress } from '../lib/live.js';
 import { refusalList, tell } from './dialog.js';
 
@@ -14,16 +14,17 @@ import { refusalList, tell } from './dialog.js';
  */
 const roles = {
   silence: 'bridge',
-  acknowledge: 'crew', reset: 'crew', lamp_test: 'crew', start: 'crew',
+  acknowledge: 'crew', reset: 'crew', lamp_test: 'crew', start: 'crew', call_engineers: 'crew',
   inhibit: 'engineer', end_inhibit: 'engineer', stop: 'engineer', end_stop: 'engineer', calibrate: 'engineer',
-  test: 'surveyor', end_test: 'surveyor',
+  accept_nodes: 'engineer', gas_test: 'engineer', end_gas_test: 'engineer',
+  test: 'surveyor', end_test: 'surveyor', test_watchdog: 'surveyor',
 };
 
 /** @param {string} kind a command's */
 export const may = (kind) => live.session?.commands.includes(kind) ?? false;
 
 /** @param {string} kind */
-export const needs = (kind) => `${words(roles[kind])} only`;
+export const needs = (kind) => t('access.only', { role: t(`role.${roles[kind]}`) });
 
 /**
  * Runs the action, or tells a viewer who may not how to get the right.
@@ -33,19 +34,19 @@ export const needs = (kind) => `${words(roles[kind])} only`;
 export function ifAllowed(kind, action) {
   if (may(kind)) return action();
   const { session } = live;
-  const now = session?.actor ? `${session.actor} has the ${session.role} role.` : 'This display is view-only.';
-  return tell(`This needs the ${roles[kind]} role`,
-    () => [h('p', null, now), session?.notice && h('p', null, session.notice)],
-    () => session?.has_accounts && h('a.button.primary', { href: loginAddress() }, 'Log in'));
+  const now = session?.actor ? t('access.has_role', { name: session.actor, role: t(`role.${session.role}`) }) : t('access.view_only');
+  return tell(needs(kind),
+    () => [h('p', null, now), session?.notice && h('p', null, translate(session.notice))],
+    () => session?.has_accounts && h('a.button.primary', { href: loginAddress() }, t('access.log_in')));
 }
 
 /**
  * Gives a command, and shows why if it is refused.
  * @param {Command} command
- * @param {string} refusedTitle
+ * @param {string} [refusedTitle]
  * @returns {Promise<boolean>} whether it was granted
  */
-export async function give(command, refusedTitle) {
+export async function give(command, refusedTitle = t('refused')) {
   const refusals = await send(command);
   if (refusals.length > 0) tell(refusedTitle, () => refusalList(refusals));
   return refusals.length === 0;

@@ -1,52 +1,65 @@
 // Dialogs. Each stays live while it is open, and only one is open at a time.
+// None is modal: the banner, the alarm list and the three keys must work whatever is open.
 import { explain } from '../lib/api.js';
 import { h, mount, render } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
+import { t, translate } from '../lib/language.js';
 import { live, redraw, watch } from '../lib/live.js';
 
 /** @import {Child} from '../lib/dom.js' */
 
-/** @type {HTMLDialogElement | undefined} */
-let current;
+/** @type {(() => void) | undefined} */
+let closeCurrent;
+
+addEventListener('keydown', ({ key }) => key === 'Escape' && !live.lost && closeCurrent?.());
+addEventListener('hashchange', () => closeCurrent?.());
 
 /**
  * @param {(close: () => void) => Child} draw called again at every change
- * @param {'any' | 'closerequest'} closedby `any` lets a touch outside close it, as a hand that goes for Silence will
+ * @param {boolean} light whether a touch on the veil closes it
  * @returns {Promise<void>} resolves when the dialog closes
  */
-function open(draw, closedby) {
-  // A late answer must not put a dialog on top of the loss notice.
+function open(draw, light) {
+  // A late answer must not open a dialog behind the loss notice.
   if (live.lost) return Promise.resolve();
-  current?.close();
+  closeCurrent?.();
+  const [opener, view] = [document.activeElement, document.querySelector('.view')];
+  const veil = mount(document.querySelector('.page') ?? document.body, 'div.veil');
+  const dialog = /** @type {HTMLDialogElement} */ (mount(veil, 'dialog.dialog', { 'aria-labelledby': 'dialog-title' }));
   const closed = new AbortController();
-  const dialog = /** @type {HTMLDialogElement} */ (mount(document.body, 'dialog.dialog', { 'aria-labelledby': 'dialog-title', closedby }));
-  current = dialog;
-  watch(() => render(dialog, draw(() => dialog.close())), closed.signal);
-  dialog.showModal();
   return new Promise((resolve) => {
-    dialog.onclose = () => {
+    const close = () => {
+      if (closed.signal.aborted) return;
       closed.abort();
-      dialog.remove();
+      closeCurrent = undefined;
+      veil.remove();
+      view?.removeAttribute('inert');
+      if (opener instanceof HTMLElement && document.activeElement === document.body) opener.focus({ preventScroll: true });
       resolve();
     };
+    closeCurrent = close;
+    veil.onclick = ({ target }) => void (light && target === veil && close());
+    watch(() => render(dialog, draw(close)), closed.signal);
+    view?.setAttribute('inert', '');
+    dialog.show();
   });
 }
 
-/** @param {string} title */
-const heading = (title) => h('h2', { id: 'dialog-title' }, title);
+/** @param {string | (() => string)} title */
+const heading = (title) => h('h2', { id: 'dialog-title' }, typeof title === 'string' ? title : title());
 
 /**
- * Tells the viewer something.
- * @param {string} title
+ * Tells the viewer something. Its button is not called Close, which beside a valve would be an order.
+ * @param {string | (() => string)} title
  * @param {() => Child} body
- * @param {() => Child} [actions] buttons or links beside Close
+ * @param {() => Child} [actions] buttons or links beside Back
  */
 export function tell(title, body, actions) {
   return open((close) => [
     heading(title),
     h('div.dialog-body', { tabindex: 0 }, body()),
-    h('div.dialog-actions', null, h('button.button', { type: 'button', autofocus: true, onclick: close }, 'Close'), actions?.()),
-  ], 'any');
+    h('div.dialog-actions', null, h('button.button', { type: 'button', autofocus: true, onclick: close }, t('back')), actions?.()),
+  ], true);
 }
 
 /**
@@ -76,34 +89,46 @@ export async function ask({ title, body, confirm, grave = false, act }) {
       if (done) close();
       redraw();
     };
-    // Cancel comes first, so that a stray Enter confirms nothing.
+    // Cancel has the focus, so that a stray Enter confirms nothing.
     return h('form', { onsubmit },
       heading(title),
-      h('div.dialog-body', null, body(), refusalList(refusals)),
+      h('div.dialog-body', { tabindex: -1 }, body()),
+      refusalList(refusals),
       h('div.dialog-actions', null,
-        h('button.button', { type: 'button', onclick: close }, 'Cancel'),
+        h('button.button', { type: 'button', autofocus: true, onclick: close }, t('cancel')),
         h('button.button.primary', { type: 'submit', 'data-grave': grave }, confirm)));
-  }, 'closerequest');
+  }, false);
   return done;
 }
 
 /** @param {string[]} refusals */
 export function refusalList(refusals) {
   // One obstacle may stand in the way of several spaces.
-  return h('div.refusals', { role: 'alert' }, [...new Set(refusals)].map((refusal) => h('p', null, icon('cross'), refusal)));
+  return h('div.refusals', { role: 'alert' }, [...new Set(refusals)].map((refusal) => h('p', null, icon('cross'), translate(refusal))));
 }
 
 /** @type {HTMLElement | undefined} */
-let toast;
-let toastEnds = 0;
+let toasts;
+/** @type {Map<string, {symbol: string, ends: number}>} */
+const shown = new Map();
+
+/** @type {(symbol: string, text: string, forMs: number) => void} */
+function toast(symbol, text, forMs) {
+  const host = toasts ??= mount(document.body, 'div.toasts', { role: 'status' });
+  const draw = () => render(host, [...shown].map(([words, each]) => h('p.toast', { key: words }, icon(each.symbol), words)));
+  clearTimeout(shown.get(text)?.ends);
+  shown.set(text, { symbol, ends: window.setTimeout(() => shown.delete(text) && draw(), forMs) });
+  draw();
+}
 
 /**
  * Confirms, for a few seconds, something that leaves no other trace on the screen.
  * @param {string} text
  */
-export function confirmBriefly(text) {
-  const host = toast ??= mount(document.body, 'div.toast', { role: 'status' });
-  render(host, icon('tick'), text);
-  clearTimeout(toastEnds);
-  toastEnds = window.setTimeout(() => render(host), 4000);
-}
+export const confirmBriefly = (text) => toast('tick', text, 4000);
+
+/**
+ * Shows what the controller added to its answer.
+ * @param {string} note
+ */
+export const showNote = (note) => toast('pair', translate(note), 10_000);

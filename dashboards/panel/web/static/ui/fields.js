@@ -1,5 +1,6 @@
 // Form fields. The browser keeps what is chosen or typed, so a redraw never disturbs it.
 import { h } from '../lib/dom.js';
+import { own } from '../lib/language.js';
 
 /** @import {Child} from '../lib/dom.js' */
 /** @import {Snapshot, Space} from '../lib/types.js' */
@@ -26,7 +27,7 @@ export const option = (value, label, selected) => h('option', { key: value, valu
 export function bySpace(state, optionsOf) {
   return state.spaces.map((space) => {
     const options = optionsOf(space);
-    return options.length > 0 && h('optgroup', { key: space.id, label: space.name }, options);
+    return options.length > 0 && h('optgroup', { key: space.id, label: own(space.name) }, options);
   });
 }
 

@@ -1,12 +1,13 @@
 // Silence, Acknowledge and Reset: three different things, always in the same place.
 import { group } from '../lib/alarms.js';
 import { h } from '../lib/dom.js';
-import { count } from '../lib/format.js';
+import { stopwatch } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
+import { t } from '../lib/language.js';
 import { live } from '../lib/live.js';
-import { calling, hush, sounding } from '../lib/sound.js';
+import { calling, hush, hushSecondsLeft, sounding } from '../lib/sound.js';
+import { askToReset } from './confirm.js';
 import { give, ifAllowed, may, needs } from './control.js';
-import { confirmBriefly } from './dialog.js';
 
 /** @import {Props} from '../lib/dom.js' */
 /** @import {Alarm} from '../lib/types.js' */
@@ -28,17 +29,19 @@ export function silenceKey() {
   const shipWide = may('silence');
   const onclick = async () => {
     const heard = calling();
-    if (!shipWide || !(await give({ kind: 'silence' }, 'The ship was not silenced'))) hush(heard);
+    if (!shipWide || !(await give({ kind: 'silence' }, t('key.not_silenced')))) hush(heard);
   };
-  const note = sounding() ? 'Sounding' : 'Quiet';
-  return key('silence', 'Silence', shipWide ? note : 'This display only', { onclick, 'data-wanted': sounding() });
+  const left = sounding() ? 0 : hushSecondsLeft() || (live.state?.silenced_s ?? 0);
+  const usual = sounding() ? 'key.sounding' : 'key.quiet';
+  const note = left > 0 ? t('key.sounds_again', { time: stopwatch(Math.ceil(left)) }) : t(shipWide ? usual : 'key.this_display');
+  return key('silence', t('key.silence'), note, { onclick, 'data-wanted': sounding() });
 }
 
 export function acknowledgeKey() {
   const waiting = group(live.state?.alarms ?? []).filter((row) => !row.acknowledged).length;
   const allowed = may('acknowledge');
-  const note = waiting > 0 ? `${count(waiting, 'alarm')} waiting` : 'Nothing new';
-  return key('tick', 'Acknowledge', allowed ? note : needs('acknowledge'),
+  const note = waiting > 0 ? t('key.waiting', { n: waiting }) : t('key.nothing_new');
+  return key('tick', t('key.acknowledge'), allowed ? note : needs('acknowledge'),
     { ...acknowledging(alarmsOnScreen), 'data-wanted': allowed && waiting > 0, 'data-locked': !allowed });
 }
 
@@ -46,15 +49,10 @@ export function resetKey() {
   const latched = live.state?.spaces.filter((space) => space.latched) ?? [];
   const ready = latched.filter((space) => space.reset_blocked_by.length === 0).length;
   const allowed = may('reset');
-  let note = ready > 0 ? `${count(ready, 'space')} ready` : 'Not possible yet';
-  if (latched.length === 0) note = 'Nothing latched';
-  return key('reset', 'Reset', allowed ? note : needs('reset'),
-    { onclick: () => ifAllowed('reset', reset), 'data-wanted': allowed && ready > 0, 'data-locked': !allowed });
-}
-
-/** @param {string} [space] every latched one by default */
-export async function reset(space) {
-  if (await give({ kind: 'reset', space }, 'Reset refused')) confirmBriefly('Reset. Stopped plant needs its own start command.');
+  let note = ready > 0 ? t('key.ready', { n: ready }) : t('key.not_yet');
+  if (latched.length === 0) note = t('key.nothing_latched');
+  return key('reset', t('key.reset'), allowed ? note : needs('reset'),
+    { onclick: () => ifAllowed('reset', () => askToReset()), 'data-wanted': allowed && ready > 0, 'data-locked': !allowed });
 }
 
 /** @type {Alarm[]} */
@@ -80,11 +78,11 @@ async function acknowledge(seen) {
   const alarms = seen.filter((alarm) => !alarm.acknowledged).map(({ id, occurrence }) => ({ id, occurrence }));
   if (alarms.length === 0) document.querySelector('[data-row][data-waiting]')?.scrollIntoView({ block: 'nearest' });
   for (let first = 0; first < alarms.length; first += ALARMS_PER_COMMAND) {
-    if (!(await give({ kind: 'acknowledge', alarms: alarms.slice(first, first + ALARMS_PER_COMMAND) }, 'Not acknowledged'))) return;
+    if (!(await give({ kind: 'acknowledge', alarms: alarms.slice(first, first + ALARMS_PER_COMMAND) }, t('row.waiting')))) return;
   }
 }
 
-/** The alarms of the banner and of every row that is not scrolled out of sight or covered. */
+/** The alarms of the banner and of every row that is in sight from top to bottom. */
 function alarmsOnScreen() {
   const keys = new Set([...document.querySelectorAll('[data-row]')].filter(inSight).map((row) => row.getAttribute('data-row')));
   return group(live.state?.alarms ?? []).filter((row) => keys.has(row.key)).flatMap((row) => row.members);
@@ -93,5 +91,5 @@ function alarmsOnScreen() {
 /** @param {Element} element */
 function inSight(element) {
   const { left, top, width, height } = element.getBoundingClientRect();
-  return element.contains(document.elementFromPoint(left + width / 2, top + height / 2));
+  return [top + 2, top + height / 2, top + height - 2].every((y) => element.contains(document.elementFromPoint(left + width / 2, y)));
 }

@@ -1,4 +1,5 @@
 // A touch screen hides its scroll bars, so a list says in words how much of it is out of sight.
+import { t } from '../lib/language.js';
 import { watch } from '../lib/live.js';
 
 /**
@@ -10,9 +11,9 @@ import { watch } from '../lib/live.js';
 export function countHiddenRows(list, rows) {
   const recount = () => {
     const edge = list.getBoundingClientRect().bottom;
-    const hidden = [...list.querySelectorAll(rows)].filter((row) => row.getBoundingClientRect().bottom > edge + 4).length;
+    const hidden = [...list.querySelectorAll(rows)].filter((row) => row.getBoundingClientRect().bottom > edge + 1).length;
     if (hidden === 0) delete list.dataset.more;
-    else list.dataset.more = `${hidden} more below`;
+    else list.dataset.more = t('more_below', { n: hidden });
   };
   list.addEventListener('scroll', recount, { passive: true });
   new ResizeObserver(recount).observe(list);

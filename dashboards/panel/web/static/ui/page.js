@@ -1,8 +1,11 @@
 // What every page has: the top bar, sound, and the notice that covers it when the controller is lost.
 import { audible } from '../lib/alarms.js';
+import { commandNotes } from '../lib/api.js';
 import { mount, render } from '../lib/dom.js';
+import { t } from '../lib/language.js';
 import { live, watch } from '../lib/live.js';
 import { soundFor } from '../lib/sound.js';
+import { showNote } from './dialog.js';
 import { lossNotice } from './loss.js';
 import { topBar } from './topbar.js';
 
@@ -11,10 +14,11 @@ import { topBar } from './topbar.js';
 
 /**
  * @typedef {object} PageOptions
- * @property {string} role what this display is for, such as "Bridge repeater"
+ * @property {string} role what this display is for: a message's key
  * @property {() => string} [name] the heading; the vessel's name by default
  * @property {() => Child} [navigation]
  * @property {() => Call[]} [calls] what to sound for; the vessel's alarms by default
+ * @property {boolean} [twoLanguages] whether it can show a second language
  * @property {import('./loss.js').LossWords} [loss]
  */
 
@@ -23,17 +27,18 @@ import { topBar } from './topbar.js';
  * @param {string} layout a class for that element
  * @param {PageOptions} options
  */
-export function startPage(layout, { role, name = () => live.state?.name ?? 'nh3guard', navigation, calls = alarmCalls, loss }) {
+export function startPage(layout, { role, name = () => live.state?.name ?? 'nh3guard', navigation, calls = alarmCalls, loss, twoLanguages = false }) {
   document.body.replaceChildren();
   const page = mount(document.body, `div.page.${layout}`);
   const bar = mount(page, 'header.topbar');
   const lossCalls = lossNotice(loss);
   watch(() => soundFor(live.lost ? lossCalls() : calls()));
   watch(() => {
-    render(bar, topBar(name(), role, navigation?.()));
-    const title = `${live.lost ? 'No contact · ' : ''}${name()} · ${role}`;
+    render(bar, topBar(name(), t(role), navigation?.(), twoLanguages));
+    const title = [live.lost && t('no_contact'), name(), t(role)].filter(Boolean).join(' · ');
     if (document.title !== title) document.title = title;
   });
+  commandNotes.addEventListener('note', (event) => showNote(/** @type {CustomEvent<string>} */ (event).detail));
   // Everything flashes in step, as the lamps of one panel do.
   addEventListener('animationstart', ({ target }) => {
     for (const animation of /** @type {Element} */ (target).getAnimations()) animation.startTime = 0;

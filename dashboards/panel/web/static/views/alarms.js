@@ -1,10 +1,13 @@
 // The alarm list in full: each row with its guidance, its clause and the alarms folded into it.
-import { brief, listed, placeName, priorities, stateInWords } from '../lib/alarms.js';
+import { listed } from '../lib/alarms.js';
 import { h } from '../lib/dom.js';
-import { count, when, words } from '../lib/format.js';
+import { when } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
-import { lampTestButton } from '../ui/actions.js';
+import { t } from '../lib/language.js';
+import { brief, countdown, guidance, placeName, stateInWords } from '../lib/wording.js';
+import { acceptNodesButton, callEngineersButton, lampTestButton, priorityLegend } from '../ui/actions.js';
 import { rowProps } from '../ui/alarmlist.js';
+import { lines } from '../ui/banner.js';
 import { may, needs } from '../ui/control.js';
 import { acknowledging } from '../ui/keys.js';
 
@@ -12,16 +15,19 @@ import { acknowledging } from '../ui/keys.js';
 /** @import {Snapshot} from '../lib/types.js' */
 
 const MOST_RELATED = 50;
+const NODE_FAULTS = ['detector_fault', 'output_failed', 'watchdog_failed', 'link_lost'];
 
 /** @param {Snapshot} state */
 export function alarmsView(state) {
   const rows = listed(state.alarms);
   return [
-    h('div.toolbar', null, h('h2', null, 'Alarms'),
-      h('ul.legend', null, priorities.map((priority) => h('li', null, sign({ priority }), words(priority)))),
-      lampTestButton()),
+    h('div.toolbar', null, h('h2', null, t('nav.alarms')), priorityLegend(true),
+      state.spaces.some((space) => space.outputs.some(({ kind }) => kind === 'engineers_alarm')) && callEngineersButton(),
+      lampTestButton(),
+      // A node whose name has changed shows as a fault of its point, and nothing else tells it apart.
+      state.alarms.some(({ active, kind }) => active && NODE_FAULTS.includes(kind)) && acceptNodesButton()),
     rows.length === 0
-      ? h('div.card', null, h('p.empty', null, icon('bell'), 'No alarm is active, and none waits to be acknowledged.'))
+      ? h('div.card', null, h('p.empty', null, icon('bell'), t('no_alarms')))
       : h('ul.card.alarm-table', null, rows.map((row) => alarmRow(row, state))),
   ];
 }
@@ -38,13 +44,13 @@ function alarmRow(row, state) {
     sign({ ...lead, acknowledged }),
     h('div', null,
       h('b', null, place),
-      h('p', null, brief(state, lead)),
-      h('p.alarm-action', null, lead.action),
-      h('p.quiet', null, [stateInWords(row), `since ${when(lead.since, state.time)}`, lead.clause].filter(Boolean).join(' · ')),
+      h('p', null, brief(lead), ' ', h('b', null, countdown(lead))),
+      h('p.alarm-action', null, lines(guidance(lead))),
+      h('p.quiet', null, [stateInWords(row), when(lead.since, state.time), lead.clause].filter(Boolean).join(' · ')),
       members.length > 1 && h('details', null,
-        h('summary', null, count(members.length - 1, 'related alarm')),
-        h('ul', null, members.slice(1, 1 + MOST_RELATED).map((alarm) => h('li', { key: alarm.id }, sign(alarm), brief(state, alarm))),
-          members.length > 1 + MOST_RELATED && h('li', null, 'The history lists the rest.')))),
+        h('summary', null, t('row.related', { n: members.length - 1 })),
+        h('ul', null, members.filter((alarm) => alarm !== lead).slice(0, MOST_RELATED).map((alarm) => h('li', { key: alarm.id }, sign(alarm), brief(alarm))),
+          members.length > 1 + MOST_RELATED && h('li', null, t('row.rest_in_history'))))),
     !acknowledged && h('button.button', { type: 'button', 'data-locked': !allowed, ...acknowledging(() => members) },
-      h('span', null, 'Acknowledge', h('span.unseen', null, ` ${place}`), !allowed && h('small', null, ` ${needs('acknowledge')}`))));
+      h('span', null, t('key.acknowledge'), h('span.unseen', null, ` ${place}`), !allowed && h('small', null, ` ${needs('acknowledge')}`))));
 }

@@ -1,11 +1,12 @@
 // The event log, newest first, with filters, a CSV download and a printed form.
-import { placeName } from '../lib/alarms.js';
 import { withQuery } from '../lib/api.js';
 import { h } from '../lib/dom.js';
 import { newestEvents } from '../lib/events.js';
-import { clock, count, date, dateAndClock, ppm, words, zone } from '../lib/format.js';
+import { clock, date, dateAndClock, kindName, ppm, zone } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
+import { own, t } from '../lib/language.js';
 import { poll } from '../lib/poll.js';
+import { placeName } from '../lib/wording.js';
 import { refusalList } from '../ui/dialog.js';
 import { bySpace, option, select, valuesOf } from '../ui/fields.js';
 
@@ -15,14 +16,14 @@ const PAGE_EVENTS = 100;
 
 /** @type {Record<string, string>} */
 const families = {
-  'All events': '',
-  Alarms: 'alarm_raised,alarm_cleared,escalated',
-  'Trips and resets': 'tripped,manual_start,reset,reset_refused',
-  Outputs: 'output_demanded,output_confirmed,output_released',
-  'Silence, acknowledge': 'silenced,acknowledged',
-  'Inhibits and stops': 'inhibited,inhibit_ended,output_stopped,stop_ended',
-  'Tests, calibration': 'test_started,test_ended,calibrated,lamp_test',
-  Refusals: 'reset_refused,command_refused',
+  all: '',
+  alarms: 'alarm_raised,alarm_cleared,escalated',
+  trips: 'tripped,manual_start,reset,reset_refused',
+  outputs: 'output_demanded,output_confirmed,output_released,output_withheld',
+  answers: 'silenced,acknowledged',
+  bypasses: 'inhibited,inhibit_ended,output_stopped,stop_ended',
+  tests: 'test_started,test_ended,calibrated,lamp_test',
+  refusals: 'reset_refused,command_refused',
 };
 
 /** @type {import('../pages/panel.js').View} */
@@ -52,15 +53,15 @@ export function openHistory(signal) {
   return (state) => {
     const { events = [], next = null } = page.value ?? {};
     return [
-      h('div.toolbar', null, h('h2', null, 'Event history'),
-        h('button.button', { type: 'button', disabled: starts.length === 0, onclick: () => turn() }, icon('back'), 'Newer'),
-        h('button.button', { type: 'button', disabled: next === null, onclick: () => next && turn(next) }, 'Older', icon('onward')),
+      h('div.toolbar', null, h('h2', null, t('nav.history')),
+        h('button.button', { type: 'button', disabled: starts.length === 0, onclick: () => turn() }, icon('back'), t('history.newer')),
+        h('button.button', { type: 'button', disabled: next === null, onclick: () => next && turn(next) }, t('history.older'), icon('onward')),
         h('a.button', { href: withQuery('/api/v1/events/export', { ...filter(), format: 'csv' }), download: '' }, icon('download'), 'CSV'),
-        h('button.button', { type: 'button', onclick: () => print() }, icon('print'), 'Print')),
+        h('button.button', { type: 'button', onclick: () => print() }, icon('print'), t('print'))),
       filters(state, onchange),
       refusalList(page.error ? [page.error] : []),
       h('section.card.log', null,
-        h('p.quiet', null, page.value ? describe(state, chosen, events.length, next !== null) : 'Loading'),
+        h('p.quiet', null, page.value ? describe(state, chosen, events.length, next !== null) : t('loading')),
         events.length > 0 && table(state, events)),
     ];
   };
@@ -72,11 +73,11 @@ export function openHistory(signal) {
  */
 function filters(state, onchange) {
   return h('form.filters.log-filters', { onchange, onsubmit: () => false },
-    select('Show', 'family', Object.keys(families).map((family) => option(family, family))),
-    select('Space', 'space', [option('', 'All'), state.spaces.map((space) => option(space.id, space.name))]),
-    select('Tag', 'tag', [option('', 'All'), bySpace(state, (space) => [...space.detectors, ...space.inputs, ...space.outputs].map(({ tag }) => option(tag, tag)))]),
-    h('label.field', null, 'From', h('input', { type: 'datetime-local', name: 'since' })),
-    h('label.field', null, 'Until', h('input', { type: 'datetime-local', name: 'until' })));
+    select(t('history.show'), 'family', Object.keys(families).map((family) => option(family, t(`family.${family}`)))),
+    select(t('space'), 'space', [option('', t('family.all')), state.spaces.map((space) => option(space.id, own(space.name)))]),
+    select(t('history.tag'), 'tag', [option('', t('family.all')), bySpace(state, (space) => [...space.detectors, ...space.inputs, ...space.outputs].map(({ tag }) => option(tag, tag)))]),
+    h('label.field', null, t('history.from'), h('input', { type: 'datetime-local', name: 'since' })),
+    h('label.field', null, t('history.until'), h('input', { type: 'datetime-local', name: 'until' })));
 }
 
 /**
@@ -86,12 +87,11 @@ function filters(state, onchange) {
  * @param {number} shown
  * @param {boolean} more
  */
-function describe(state, { family = 'All events', space, tag, since, until }, shown, more) {
+function describe(state, { family = 'all', space, tag, since, until }, shown, more) {
   return [
-    family, space && placeName(state, space), tag,
-    Date.parse(since) && `from ${dateAndClock(since)}`, Date.parse(until) && `until ${dateAndClock(until)}`,
-    shown === 0 && !more ? 'none found' : `${count(shown, 'event')}${more ? ', with older ones on the next page' : ''}`,
-    `times in ${zone(state.time)}`,
+    t(`family.${family}`), space && placeName(state, space), tag,
+    Date.parse(since) && `${t('history.from')} ${dateAndClock(since)}`, Date.parse(until) && `${t('history.until')} ${dateAndClock(until)}`,
+    t('history.count', { n: shown }), more && t('history.more'), zone(state.time),
   ].filter(Boolean).join(' · ');
 }
 
@@ -102,15 +102,15 @@ function describe(state, { family = 'All events', space, tag, since, until }, sh
 function table(state, events) {
   const detectors = new Set(state.spaces.flatMap((space) => space.detectors.map(({ tag }) => tag)));
   return h('table.table', null,
-    h('thead', null, h('tr', null, ['No.', 'Time', 'Event', 'Detail'].map((name) => h('th', { scope: 'col' }, name)))),
+    h('thead', null, h('tr', null, ['#', t('time'), t('history.event'), t('details')].map((name) => h('th', { scope: 'col' }, name)))),
     h('tbody', null, events.map((event) => h('tr', { key: event.seq },
       h('td.quiet', null, event.seq),
       h('td', null, h('time', null, clock(event.time), ' ', h('small', null, date(event.time)))),
-      h('td', null, h('b', null, event.kind === 'alarm_raised' && event.priority && sign({ priority: event.priority }), words(event.kind))),
+      h('td', null, h('b', null, event.kind === 'alarm_raised' && event.priority && sign({ priority: event.priority }), kindName(`event.${event.kind}`))),
       h('td', null,
         event.tag && detectors.has(event.tag)
-          && h('a.button', { href: `#trends/${encodeURIComponent(event.tag)}/${event.time}`, 'aria-label': `Trend at event ${event.seq}` }, icon('trend')),
-        h('p', null, event.text),
+          && h('a.button', { href: `#trends/${encodeURIComponent(event.tag)}/${event.time}`, 'aria-label': `${t('nav.trends')} #${event.seq}` }, icon('trend')),
+        h('p', { lang: 'en' }, event.text),
         h('small', null, particulars(state, event)))))));
 }
 
@@ -121,6 +121,6 @@ function table(state, events) {
 function particulars(state, event) {
   return [
     event.space && placeName(state, event.space), event.tag, event.ppm !== undefined && `${ppm(event.ppm)} ppm`,
-    event.actor && `by ${event.actor}`, event.clause, event.cause && `caused by no. ${event.cause}`,
+    event.actor, event.clause, event.cause && `${t('fact.cause')} #${event.cause}`,
   ].filter(Boolean).join(' · ');
 }

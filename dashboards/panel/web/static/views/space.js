@@ -2,10 +2,11 @@
 import { h } from '../lib/dom.js';
 import { date, number, ppm } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
-import { calibrateButton, describeBypass, explainOutput, inhibitButton, lampTestButton, startButton, stopButton } from '../ui/actions.js';
+import { own, t, translate } from '../lib/language.js';
+import { calibrateButton, describeBypass, explainOutput, inhibitButton, lampTestButton, stopButton } from '../ui/actions.js';
+import { askToReset, startButton } from '../ui/confirm.js';
 import { commandButton } from '../ui/control.js';
-import { reset } from '../ui/keys.js';
-import { inputName, inputValue, outputName, outputState } from '../ui/points.js';
+import { inputName, inputValue, missingWord, outputName, outputState } from '../ui/points.js';
 import { exposure, levels, reading, scale, spaceBadges, spaceTone } from '../ui/reading.js';
 import { delugeTime } from '../ui/standing.js';
 
@@ -18,21 +19,22 @@ import { delugeTime } from '../ui/standing.js';
  */
 export function spaceView(state, id) {
   const space = state.spaces.find((candidate) => candidate.id === id);
-  const back = h('a.button', { href: '#ship' }, icon('back'), 'Ship');
-  if (!space) return h('div.toolbar', null, back, h('h2', null, `This vessel has no space “${id}”`));
+  const back = h('a.button', { href: '#ship' }, icon('back'), t('nav.ship'));
+  if (!space) return h('div.toolbar', null, back, h('h2', null, t('door.no_space')));
   const watched = space.kind !== 'control_station';
   return [
-    h('div.toolbar', null, back, h('h2', null, space.name),
-      watched && h('a.button', { href: `/space/${encodeURIComponent(id)}` }, icon('door'), 'Entrance display'),
+    h('div.toolbar', null, back, h('h2', null, own(space.name)),
+      watched && h('a.button', { href: `/space/${encodeURIComponent(id)}` }, icon('door'), t('page.entrance')),
+      space.detectors.length > 0 && h('a.button', { href: `/cards?space=${encodeURIComponent(id)}` }, icon('print'), t('card.title')),
       space.outputs.some(({ kind }) => kind === 'sounder' || kind === 'beacon') && lampTestButton(space)),
-    watched && h('section.card.space.summary', { 'data-tone': spaceTone(space), 'aria-label': 'Concentration' },
+    watched && h('section.card.space.summary', { 'data-tone': spaceTone(space), 'aria-label': t('ammonia') },
       h('div', null, h('div.space-figure', null, reading(space), h('div.badges', null, spaceBadges(space))), scale(space)),
       exposure(space)),
     space.latched && latch(space),
-    space.startable.length > 0 && h('section.card.starts', { 'aria-label': 'Manual starts' }, space.startable.map((effect) => startButton(space, effect))),
-    list('Detectors', space.detectors.map((detector) => detectorRow(detector, state.time))),
-    list('Outputs', space.outputs.map(outputRow)),
-    list('Plant signals', space.inputs.map((input) => inputRow(input, state))),
+    space.startable.length > 0 && h('section.card.starts', { 'aria-label': t('manual_starts') }, space.startable.map((effect) => startButton(space, effect))),
+    list(t('detectors'), space.detectors.map((detector) => detectorRow(detector, state.time))),
+    list(t('outputs'), space.outputs.map(outputRow)),
+    list(t('inputs'), space.inputs.map((input) => inputRow(input, state))),
   ];
 }
 
@@ -41,9 +43,9 @@ function latch(space) {
   const obstacles = space.reset_blocked_by;
   return h('section.card.latch', null,
     h('div', null,
-      h('h3', null, obstacles.length > 0 ? 'Latched. A reset would be refused now:' : 'Latched, and ready to be reset'),
-      h('ul', null, obstacles.map((obstacle) => h('li', null, obstacle)))),
-    commandButton('reset', 'Reset this space', () => reset(space.id), { symbol: 'reset' }));
+      h('h3', null, t('latched'), ' · ', t(obstacles.length > 0 ? 'reset.blocked' : 'reset.ready')),
+      h('ul.obstacles', null, obstacles.map((obstacle) => h('li', null, translate(obstacle))))),
+    commandButton('reset', t('reset.this_space'), () => askToReset(space.id), { symbol: 'reset' }));
 }
 
 /** @type {(title: string, rows: Child[]) => Child} */
@@ -64,18 +66,18 @@ function detectorRow(detector, now) {
   const { tag, name, position, fault, inhibit, calibration_due: due } = detector;
   const { priority } = levels[detector.level];
   const overdue = due && Date.parse(due) <= Date.parse(now);
-  const about = [name, position, `0–${ppm(detector.range_ppm)} ppm`, due && !overdue && `calibrate by ${date(due)}`];
+  const about = [name && own(name), position && own(position), `0–${ppm(detector.range_ppm)} ppm`, due && !overdue && t('calibrate.by', { date: date(due) })];
   return row(tag, tag,
     [
       h('p.quiet', null, about.filter(Boolean).join(' · ')),
-      fault && note(icon('fault'), fault),
-      inhibit && note(sign({ priority: 'warning' }), `Inhibited ${describeBypass(inhibit)}`),
-      detector.injected && note(icon('test'), 'A test has injected this value.'),
-      overdue && note(sign({ priority: 'caution' }), `Calibration was due on ${date(due)}.`),
+      fault && note(icon('fault'), translate(fault)),
+      inhibit && note(sign({ priority: 'warning' }), `${t('event.inhibited')} · ${describeBypass(inhibit)}`),
+      detector.injected && note(icon('test'), t('test_value')),
+      overdue && note(sign({ priority: 'caution' }), t('calibrate.overdue', { date: date(due) })),
     ],
-    [priority && sign({ priority }), reading(detector, 'Fault')],
+    [priority && sign({ priority }), reading(detector, missingWord(detector))],
     [
-      h('a.button', { href: `#trends/${encodeURIComponent(tag)}` }, 'Trend', h('span.unseen', null, ` ${tag}`)),
+      h('a.button', { href: `#trends/${encodeURIComponent(tag)}` }, t('nav.trends'), h('span.unseen', null, ` ${tag}`)),
       inhibitButton(detector),
       calibrateButton(detector),
     ]);
@@ -87,10 +89,10 @@ function outputRow(output) {
   return row(tag, outputName(output),
     [
       h('p.quiet', null, [tag, run && delugeTime(run), cause?.clause].filter(Boolean).join(' · ')),
-      stop && note(sign({ priority: 'warning' }), `Stopped ${describeBypass(stop)}`),
+      stop && note(sign({ priority: 'warning' }), describeBypass(stop)),
     ],
     outputState(output),
-    [stopButton(output), h('button.button', { type: 'button', onclick: () => explainOutput(output) }, 'Details', h('span.unseen', null, ` ${tag}`))]);
+    [stopButton(output), h('button.button', { type: 'button', onclick: () => explainOutput(output) }, t('details'), h('span.unseen', null, ` ${tag}`))]);
 }
 
 /**
@@ -100,9 +102,9 @@ function outputRow(output) {
 function inputRow(input, state) {
   const { tag, low, high, unit, fault } = input;
   const alarm = state.alarms.find((candidate) => candidate.tag === tag && candidate.active);
-  /** @type {(word: string, value?: number) => string | false} */
-  const limit = (word, value) => value !== undefined && `${word} limit ${number(value)}${unit ? ` ${unit}` : ''}`;
+  /** @type {(key: string, value?: number) => string | false} */
+  const limit = (key, value) => value !== undefined && t(key, { value: `${number(value)}${unit ? ` ${unit}` : ''}` });
   return row(tag, inputName(input),
-    [h('p.quiet', null, [tag, limit('low', low), limit('high', high)].filter(Boolean).join(' · ')), fault && note(icon('fault'), fault)],
+    [h('p.quiet', null, [tag, limit('limit.low', low), limit('limit.high', high)].filter(Boolean).join(' · ')), fault && note(icon('fault'), translate(fault))],
     [alarm && sign(alarm), h('b', null, inputValue(input))]);
 }

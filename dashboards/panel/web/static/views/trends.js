@@ -1,15 +1,17 @@
-// One detector's past readings, with its set points and events.
+// The past readings of a space's detectors, with its set points and what was done.
 import { call, withQuery } from '../lib/api.js';
 import { h } from '../lib/dom.js';
 import { newestEvents } from '../lib/events.js';
-import { dateAndClock, ppm, when, words } from '../lib/format.js';
+import { dateAndClock, kindName, ppm, span, when } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
+import { language, own, t } from '../lib/language.js';
 import { live } from '../lib/live.js';
 import { palette } from '../lib/palette.js';
 import { poll } from '../lib/poll.js';
-import { createChart } from '../ui/chart.js';
+import { createChart, MOST_LINES, swatch } from '../ui/chart.js';
 import { refusalList } from '../ui/dialog.js';
 import { bySpace, choices, option, select, valuesOf } from '../ui/fields.js';
+import { isSignal, missingWord } from '../ui/points.js';
 import { reading } from '../ui/reading.js';
 
 /** @import {Plot} from '../ui/chart.js' */
@@ -17,9 +19,8 @@ import { reading } from '../ui/reading.js';
 
 /** @typedef {{tag: string, seconds: number, end: number | null}} Question `end` is null to follow the present */
 
-/** @type {[number, string][]} */
-const spans = [[300, '5 min'], [1200, '20 min'], [7200, '2 h'], [43_200, '12 h'], [172_800, '48 h'], [14 * 86_400, '14 d'], [90 * 86_400, '90 d']];
-const markedKinds = 'alarm_raised,alarm_cleared,tripped,manual_start,reset,inhibit_ended,calibrated,test_ended';
+const spans = [300, 1200, 7200, 43_200, 2 * 86_400, 14 * 86_400, 90 * 86_400];
+const markedKinds = 'alarm_raised,tripped,manual_start,output_demanded,output_stopped,acknowledged,reset,inhibited,inhibit_ended,calibrated,test_ended';
 const MOST_MARKS = 200;
 
 /** @param {number} seconds since 1970 */
@@ -54,30 +55,33 @@ export function openTrends(signal, tag = '', around = '') {
 
   return (state) => {
     const found = find(state, question);
-    if (!found) return h('p.card.empty', null, 'This vessel has no detectors.');
+    if (!found) return h('p.card.empty', null, t('no_detector'));
     const { plot, events = [] } = answer.value ?? {};
-    if (plot && (drawn[0] !== plot || drawn[1] !== palette())) chart.show(plot);
-    drawn = [plot, palette()];
+    if (plot && (drawn[0] !== plot || drawn[1] !== palette() + language())) chart.show(plot);
+    drawn = [plot, palette() + language()];
+    const markOf = (/** @type {LogEvent} */ event) => plot?.marks.findLast((mark) => mark.time <= Date.parse(event.time) / 1000)?.label;
     const following = question.end === null;
     return [
       h('form.filters', { onchange },
-        select('Detector', 'tag', bySpace(state, (space) => space.detectors.map((detector) => option(
-          detector.tag, [detector.tag, detector.name ?? detector.position].filter(Boolean).join(' · '), detector === found.detector)))),
-        choices('Period', 'seconds', spans, firstSpan),
+        select(t('detector'), 'tag', bySpace(state, (space) => space.detectors.map((detector) => option(
+          detector.tag, [detector.tag, own(detector.name ?? detector.position ?? '')].filter(Boolean).join(' · '), detector === found.detector)))),
+        choices(t('trends.period'), 'seconds', spans.map((seconds) => [seconds, span(seconds)]), firstSpan),
         h('div.pager', null,
-          h('button.button', { type: 'button', 'aria-label': 'Earlier', onclick: () => move(-1) }, icon('back')),
-          h('button.button', { type: 'button', 'aria-label': 'Later', onclick: () => move(1) }, icon('onward')),
-          h('button.button', { type: 'button', 'aria-pressed': String(following), onclick: () => askFor({ end: null }) }, 'Now'))),
+          h('button.button', { type: 'button', 'aria-label': t('history.older'), onclick: () => move(-1) }, icon('back')),
+          h('button.button', { type: 'button', 'aria-label': t('history.newer'), onclick: () => move(1) }, icon('onward')),
+          h('button.button', { type: 'button', 'aria-pressed': String(following), onclick: () => askFor({ end: null }) }, t('now')))),
       h('section.card.trend', null,
         h('div.trend-head', null,
-          h('div', null, h('h2', null, `${found.detector.tag} · ${found.space.name}`), h('p.quiet', null, plot ? summary(plot) : 'Loading')),
-          following && reading(found.detector, 'Fault')),
+          h('div', null, h('h2', null, `${own(found.space.name)} · ${found.detector.tag}`), h('p.quiet', null, plot ? summary(plot) : t('loading'))),
+          following && reading(found.detector, missingWord(found.detector))),
         refusalList(answer.error ? [answer.error] : []),
-        h('div.chart', { holds: chart.element, 'data-waiting': !plot })),
-      events.length > 0 && h('ol.card.marks', { tabindex: 0, 'aria-label': 'Marked events' }, events.map((event, place) => h('li', { key: event.seq },
-        h('span.tally', null, events.length - place), h('time', null, when(event.time, state.time)),
+        h('div.chart', { holds: chart.element, 'data-waiting': !plot }),
+        h('ul.legend', null, plot?.lines.map((line, place) => h('li', { key: line.tag }, swatch(place), line.tag,
+          h('small', null, own(found.space.detectors.find((detector) => detector.tag === line.tag)?.position ?? '')))))),
+      events.length > 0 && h('ol.card.marks', { tabindex: 0, 'aria-label': t('nav.history') }, events.map((event) => h('li', { key: event.seq },
+        h('span.tally', null, markOf(event)), h('time', null, when(event.time, state.time)),
         event.kind === 'alarm_raised' && event.priority && sign({ priority: event.priority }),
-        h('span', null, h('b', null, words(event.kind)), ' ', event.text)))),
+        h('span', null, h('b', null, kindName(`event.${event.kind}`)), ' ', event.text)))),
     ];
   };
 }
@@ -102,25 +106,43 @@ function find(state, question) {
 async function load(question) {
   const found = live.state && find(live.state, question);
   if (!found) return null;
-  const { space, detector: { tag, range_ppm: rangePPM } } = found;
+  const { space, detector: chosen } = found;
+  const others = space.detectors.filter((detector) => detector !== chosen).sort((a, b) => (b.ppm ?? 0) - (a.ppm ?? 0)).slice(0, MOST_LINES - 1);
+  const plotted = [chosen, ...space.detectors.filter((detector) => others.includes(detector))];
   const to = question.end ?? present();
   const from = to - question.seconds;
-  const [trend, log] = await Promise.all([
-    call('GET', withQuery('/api/v1/trend', { tag, from: iso(from), to: iso(to), points: 1201 })),
-    newestEvents({ space: space.id, kind: markedKinds, since: iso(from), until: iso(to) }, MOST_MARKS),
-  ]);
-  const events = log.events.filter((event) => !event.tag || event.tag === tag);
-  const marks = events.toReversed().map((event, place) => ({
-    time: Date.parse(event.time) / 1000, label: String(place + 1), alarm: event.kind === 'alarm_raised' || event.kind === 'tripped',
-  }));
-  return { plot: { from, to, trend, rangePPM, setPoints: space.set_points, marks }, events };
+  const lines = [];
+  // One at a time: the server answers them so, and a browser has few connections, of which a command needs one.
+  for (const { tag, range_ppm: rangePPM } of plotted) {
+    const { time, max } = await call('GET', withQuery('/api/v1/trend', { tag, from: iso(from), to: iso(to), points: 1201 }));
+    lines.push({ tag, rangePPM, time, max });
+  }
+  const log = await newestEvents({ space: space.id, kind: markedKinds, since: iso(from), until: iso(to) }, MOST_MARKS);
+  const signals = space.outputs.filter(isSignal).map(({ tag }) => tag);
+  const events = log.events.filter((event) => event.kind !== 'output_demanded' || !signals.includes(event.tag ?? ''));
+  return { plot: { from, to, lines, setPoints: space.set_points, marks: marksOf(events.toReversed(), question.seconds) }, events };
+}
+
+/**
+ * Events that are too close to tell apart on the chart share a number.
+ * @param {LogEvent[]} events the oldest first
+ * @param {number} seconds the chart's width
+ */
+function marksOf(events, seconds) {
+  /** @type {Plot['marks']} */
+  const marks = [];
+  for (const event of events) {
+    const time = Date.parse(event.time) / 1000;
+    if (time - (marks.at(-1)?.time ?? -Infinity) > seconds / 50) marks.push({ time, label: String(marks.length + 1), alarm: false });
+    marks[marks.length - 1].alarm ||= event.kind === 'alarm_raised' || event.kind === 'tripped';
+  }
+  return marks;
 }
 
 /** @param {Plot} plot */
-function summary({ from, to, trend, rangePPM }) {
-  const readings = trend.max.filter((value) => value !== null);
-  const period = `${dateAndClock(from * 1000)} to ${when(iso(to), iso(from))}`;
-  if (readings.length === 0) return `${period} · no readings`;
-  const peak = Math.max(...readings);
-  return `${period} · peak ${peak >= rangePPM ? 'at least ' : ''}${ppm(peak)} ppm`;
+function summary({ from, to, lines }) {
+  const peaks = lines.map(({ max, rangePPM }) => ({ rangePPM, peak: Math.max(...max.filter((value) => value !== null)) }));
+  const [{ peak, rangePPM }] = peaks.sort((a, b) => b.peak - a.peak);
+  const figure = peak === -Infinity ? t('no_reading') : t('trends.peak', { reading: `${peak >= rangePPM ? `${t('at_least')} ` : ''}${ppm(peak)} ppm` });
+  return `${dateAndClock(from * 1000)} – ${when(iso(to), iso(from))} · ${figure}`;
 }
