@@ -46,7 +46,7 @@ until Ctrl-C. It takes these commands on standard input:
 			}
 			if len(listen) == 0 {
 				if listen, err = simulator.OwnAddresses(vessel); err != nil {
-					return unusable(fmt.Errorf("%w.\nIn a copy of the file, give that link endpoint: opc.tcp://127.0.0.1:4840 and security: none; "+
+					return unusable(fmt.Errorf("%w.\nIn a copy of the file, give that link an endpoint on 127.0.0.1 (with security: none for OPC UA), "+
 						"or pass --listen 127.0.0.1:PORT for each link", err))
 				}
 			}

@@ -13,22 +13,30 @@ import (
 	"nh3guard/controller/config"
 )
 
-const defaultPort = "4840"
+// protocols holds how the endpoint of each protocol that is served begins, and its usual port.
+var protocols = map[config.Protocol]struct{ scheme, port string }{
+	config.OPCUA:     {"opc.tcp://", "4840"},
+	config.ModbusTCP: {"modbus://", "502"},
+	config.ModbusRTU: {"modbus+rtu://", "502"},
+}
 
 // OwnAddresses returns the addresses of a vessel's own endpoints, for [Options.Listen].
 // It refuses a link that a controller reading the same file could not use here.
 func OwnAddresses(v *config.Vessel) ([]string, error) {
 	var addresses []string
 	for _, l := range v.Links {
+		if l.Protocol == config.ModbusSerial {
+			return nil, fmt.Errorf("link %s is a serial port, and the simulated plant serves only TCP ports", l.Name)
+		}
 		endpoint, err := url.Parse(l.Endpoint)
 		if err != nil {
 			return nil, fmt.Errorf("link %s: %w", l.Name, err)
 		}
-		address, err := loopback(net.JoinHostPort(endpoint.Hostname(), cmp.Or(endpoint.Port(), defaultPort)))
+		address, err := loopback(net.JoinHostPort(endpoint.Hostname(), cmp.Or(endpoint.Port(), protocols[l.Protocol].port)))
 		switch {
 		case err != nil:
 			return nil, fmt.Errorf("link %s: %w", l.Name, err)
-		case l.Security != config.SecurityNone:
+		case l.Protocol == config.OPCUA && l.Security != config.SecurityNone:
 			return nil, fmt.Errorf("link %s asks for security %s, and the simulated plant offers none", l.Name, l.Security)
 		case slices.Contains(addresses, address):
 			return nil, fmt.Errorf("link %s shares %s with another link, and each needs a port of its own", l.Name, address)
@@ -59,7 +67,7 @@ func listenAddresses(v *config.Vessel, given []string) ([]string, error) {
 func loopback(address string) (string, error) {
 	host, port, err := net.SplitHostPort(address)
 	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
-		return "", fmt.Errorf("%q is not a host and port, such as 127.0.0.1:%s", address, defaultPort)
+		return "", fmt.Errorf("%q is not a host and port, such as 127.0.0.1:4840", address)
 	}
 	if strings.EqualFold(host, "localhost") {
 		host = "127.0.0.1"

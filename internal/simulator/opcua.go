@@ -11,7 +11,7 @@ func (p *Plant) serveOPCUA(address string, variables []*variable) (server, error
 		first := &v.wires[0]
 		served[i] = opcserver.Variable{
 			ID: v.node.ID, Name: first.name, Folder: first.folder,
-			Sample: v.typed([]float64{0}), Absent: v.absent,
+			Sample: v.typed([]float64{0}), Absent: v.absent, Write: v.writer(),
 			Read: func() (any, error) {
 				numbers, err := v.numbers()
 				if err != nil {
@@ -19,9 +19,6 @@ func (p *Plant) serveOPCUA(address string, variables []*variable) (server, error
 				}
 				return v.typed(numbers), nil
 			},
-		}
-		if first.node == v.node { // a part of a value is never written
-			served[i].Write = first.write
 		}
 	}
 	return opcserver.Start(address, served, plantLock{p})

@@ -102,14 +102,22 @@ func newPlant(v *config.Vessel, options Options) *Plant {
 
 // serve starts a link's server and points the vessel's copy at it.
 func (p *Plant) serve(index int, address string) error {
-	server, err := p.serveOPCUA(address, p.variables(index))
+	served := &p.vessel.Links[index]
+	if served.Protocol == config.ModbusSerial { // the line is behind a simulated gateway
+		served.Protocol, served.Serial = config.ModbusRTU, config.Serial{}
+	}
+	var started server
+	var err error
+	if served.Protocol == config.OPCUA {
+		started, err = p.serveOPCUA(address, p.variables(index))
+		served.Security, served.ServerFingerprint, served.Login = config.SecurityNone, "", config.Login{}
+	} else {
+		started, err = p.serveModbus(address, served.Protocol == config.ModbusRTU, p.variables(index))
+	}
 	if err != nil {
 		return err
 	}
-	p.links[index].server = server
-	served := &p.vessel.Links[index]
-	served.Endpoint = "opc.tcp://" + server.Address()
-	served.Security, served.ServerFingerprint, served.Login = config.SecurityNone, "", config.Login{}
+	p.links[index].server, served.Endpoint = started, protocols[served.Protocol].scheme+started.Address()
 	return nil
 }
 

@@ -35,8 +35,11 @@ func (t *transmitter) value(ppm float64, condition config.Meaning) (float64, err
 		return 0, errFailed
 	}
 	value := t.measure(ppm)
-	if strings.Contains(config.ParseNode(t.Node).Type, "int") && t.RawRange != nil {
-		value = math.Ceil(value - 1e-9) // so that a value held at a set point reaches it
+	// A value held at a set point must reach it, and one held just under it must not.
+	if whole := strings.Contains(config.ParseNode(t.Node).Type, "int"); whole && t.RawRange != nil {
+		value = math.Ceil(value - 1e-9)
+	} else if whole {
+		value = math.Floor(value)
 	}
 	for slices.ContainsFunc(t.rules, func(r config.Status) bool { return r.Node == "" && slices.Contains(r.Values, value) }) {
 		value++ // a real card never gives one of its codes for a measurement

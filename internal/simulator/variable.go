@@ -62,6 +62,14 @@ func (v *variable) absent() bool {
 	return !slices.ContainsFunc(v.wires, func(w wire) bool { return w.removed == nil || !*w.removed })
 }
 
+// writer returns nil for a variable that is read-only, as one of several parts is.
+func (v *variable) writer() func(on bool) error {
+	if first := &v.wires[0]; first.node == v.node {
+		return first.write
+	}
+	return nil
+}
+
 // shape returns the form of the variable's elements, and how many it has: zero if it is no array.
 func (v *variable) shape() (f form, length int) {
 	for _, w := range v.wires {
