@@ -1,0 +1,205 @@
+package modbus
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"nh3guard/internal/link"
+	"nh3guard/internal/link/modbus/wire"
+)
+
+const (
+	// rejoinAfter is how long a refused request stays split.
+	rejoinAfter = time.Minute
+	// secondChances are the devices that may miss twice in one poll. Any more are suspended
+	// at their first miss, so that a cut cable does not hold up the devices before the cut for long.
+	secondChances = 3
+)
+
+type reader struct {
+	session *session
+	points  []link.Point
+	blocks  []*block
+}
+
+func (s *session) NewReader(points []link.Point) link.Reader {
+	for _, p := range points {
+		s.devices.enrol(p.Node)
+	}
+	return &reader{s, points, plan(points)}
+}
+
+// poll is one call of Read. Whatever has failed waits until the rest has been read.
+type poll struct {
+	errand
+	points  []link.Point
+	values  []link.Value
+	arrived func([]int)
+
+	ready, held, last []*block
+	chances           int
+}
+
+func (r *reader) Read(values []link.Value, arrived func([]int)) error {
+	p := poll{errand: r.session.begin(), points: r.points, values: values, arrived: arrived, chances: secondChances}
+	p.queue(r.blocks)
+	for {
+		var err error
+		switch {
+		case len(p.ready) > 0:
+			err = p.try(take(&p.ready))
+		case len(p.held) > 0:
+			slices.SortStableFunc(p.held, func(a, b *block) int { return p.dueAt(a).Compare(p.dueAt(b)) })
+			err = p.retry(take(&p.held))
+		case len(p.last) > 0:
+			err = p.try(take(&p.last))
+		default:
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func take(queue *[]*block) (first *block) {
+	first, *queue = (*queue)[0], (*queue)[1:]
+	return first
+}
+
+func (p *poll) queue(blocks []*block) {
+	for _, b := range blocks {
+		if b.parts != nil && !b.due.IsZero() && time.Now().After(b.due) {
+			b.parts, b.suspension = nil, suspension{}
+		}
+		switch {
+		case b.parts != nil:
+			p.queue(b.parts)
+		case b.last:
+			p.last = append(p.last, b)
+		default:
+			p.ready = append(p.ready, b)
+		}
+	}
+}
+
+func (p *poll) dueAt(b *block) time.Time {
+	device, _ := p.devices.state(b.request.Device)
+	return cmp.Or(device.due, b.due)
+}
+
+// try reads a block, unless it or its device has failed before.
+func (p *poll) try(b *block) error {
+	id := b.request.Device
+	if b.why != "" || !p.devices.answering(id) {
+		p.held = append(p.held, b)
+		return nil
+	}
+	words, err := p.read(b.request)
+	if !unanswered(err) {
+		return p.finish(b, words, err)
+	}
+	if p.held = append(p.held, b); p.devices.severalUnheard() {
+		return p.proveLink(id)
+	}
+	return nil
+}
+
+// retry reads a block that has failed, or whose device has, if it is time to.
+func (p *poll) retry(b *block) error {
+	why, err := p.testDevice(b)
+	if err != nil {
+		return err
+	}
+	if why == "" && b.why != "" && !p.devices.mayRetry(b.suspension, p.missCost()) {
+		why = b.why
+	}
+	if why != "" {
+		p.fault(b, why)
+		return nil
+	}
+	words, err := p.read(b.request)
+	if !unanswered(err) {
+		return p.finish(b, words, err)
+	}
+	// If the device still answers other requests, the trouble is with this one.
+	if why, failed := p.testDevice(b); failed != nil {
+		return failed
+	} else if why != "" {
+		p.fault(b, why)
+	} else if b.parts = b.split(p.points); b.parts != nil {
+		b.suspension = suspension{}
+		p.queue(b.parts)
+	} else {
+		b.suspension = suspension{explain(b.request.Device, err), p.devices.nextTry(p.missCost())}
+		p.fault(b, b.why)
+	}
+	return nil
+}
+
+// testDevice finds out whether a block's device answers, and if not suspends it and says why.
+func (p *poll) testDevice(b *block) (why string, err error) {
+	id := b.request.Device
+	state, doubted := p.devices.state(id)
+	suspended := state.why != ""
+	switch {
+	case suspended && !p.devices.mayRetry(state, p.missCost()):
+		return state.why, nil
+	case !suspended && !doubted:
+		return "", nil
+	}
+	result := ErrSilent
+	if suspended || p.chances > 0 {
+		_, result = p.read(p.devices.test(id, b.request))
+	}
+	switch {
+	case fatal(result):
+		return "", result
+	case !unanswered(result):
+		if suspended {
+			p.devices.retried()
+		}
+		return "", nil
+	case !suspended:
+		p.chances--
+		if err := p.proveLink(id); err != nil {
+			return "", err
+		}
+	}
+	state = suspension{explain(id, result), p.devices.nextTry(p.missCost())}
+	p.devices.with(id, func(d *device) { d.suspension = state })
+	return state.why, nil
+}
+
+// finish deals with an answer, a refusal or the end of the line.
+func (p *poll) finish(b *block, words []uint16, err error) error {
+	if fatal(err) {
+		return err
+	}
+	b.suspension = suspension{}
+	if err == nil {
+		for _, i := range b.indexes {
+			p.values[i] = b.value(p.points[i], words)
+		}
+		p.arrived(b.indexes)
+		return nil
+	}
+	if err != wire.DeviceBusy {
+		b.parts = b.split(p.points)
+	}
+	if b.parts == nil {
+		p.fault(b, explain(b.request.Device, err))
+		return nil
+	}
+	b.due = time.Now().Add(rejoinAfter)
+	p.queue(b.parts)
+	return nil
+}
+
+func (p *poll) fault(b *block, why string) {
+	for _, i := range b.indexes {
+		p.values[i] = link.Fault(why)
+	}
+	p.arrived(b.indexes)
+}
