@@ -168,8 +168,12 @@ func (p *poll) testDevice(b *block) (why string, err error) {
 		}
 	}
 	state = suspension{explain(id, result), p.devices.nextTry(p.missCost())}
-	p.devices.with(id, func(d *device) { d.suspension = state })
-	return state.why, nil
+	p.devices.with(id, func(d *device) {
+		if !d.missedAt.IsZero() { // or it has just answered another reader
+			d.suspension, why = state, state.why
+		}
+	})
+	return why, nil
 }
 
 // finish deals with an answer, a refusal or the end of the line.
