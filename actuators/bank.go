@@ -7,6 +7,7 @@ package actuators
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -36,7 +37,9 @@ func NewBank(v *config.Vessel, link int) *Bank {
 	b := &Bank{vessel: v, link: link, due: newSignal()}
 	for i, wiring := range v.Outputs {
 		if wiring.Link == link {
-			b.outputs = append(b.outputs, output{index: i, invert: wiring.Invert, annunciates: v.Plant.Outputs[i].Kind.Annunciates()})
+			b.outputs = append(b.outputs, output{
+				index: i, invert: wiring.Invert, annunciates: v.Plant.Outputs[i].Kind.Annunciates(), paired: wiring.NodeB != "",
+			})
 		}
 	}
 	return b
@@ -54,6 +57,13 @@ func (b *Bank) Demand(demands []logic.Demand) {
 			}
 		}
 	}
+}
+
+// Settled reports whether the PLC has answered the write of every demand so far.
+func (b *Bank) Settled() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return !slices.ContainsFunc(b.outputs, func(o output) bool { return o.changed || o.changing })
 }
 
 // GiveWay lets the write of a changed demand go first, waiting no longer than patience.

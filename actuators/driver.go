@@ -4,8 +4,11 @@ import (
 	"context"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"nh3guard/controller/config"
 	"nh3guard/internal/link"
+	"nh3guard/internal/plumbing/contain"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -113,14 +116,27 @@ func (d *Driver) Step() error {
 
 // Write writes each changed demand at once, until ctx ends or the link fails.
 func (d *Driver) Write(ctx context.Context) error {
-	return d.bank.due.serve(ctx, func() error {
-		defer d.bank.answered()
-		count, err := d.write((*output).changeDue)
-		if count > 0 {
-			d.written.raise()
-		}
-		return err
+	// Each request has its own goroutine, so that an output that is slow to answer delays no later
+	// trip. An output is in one request at a time, which bounds them.
+	requests, ctx := errgroup.WithContext(ctx)
+	requests.Go(func() error {
+		return d.bank.due.serve(ctx, func() error {
+			requests.Go(func() error { return contain.Call(d.writeChanges) })
+			return nil
+		})
 	})
+	return requests.Wait()
+}
+
+func (d *Driver) writeChanges() error {
+	count, err := d.write((*output).changeDue)
+	if count > 0 {
+		d.written.raise()
+	}
+	if count > 0 || d.bank.Settled() {
+		d.bank.answered()
+	}
+	return err
 }
 
 // Rewrite writes the outputs that a read-back found wrong, until ctx ends or the link fails.

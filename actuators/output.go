@@ -15,11 +15,14 @@ type output struct {
 	index       int // in the plant
 	invert      bool
 	annunciates bool // it is put back when found active
+	paired      bool // the variable is one side's of a pair
+	active      bool // at the latest read-back
 
-	demand  logic.Demand
-	changed bool // this demand is still to be written
-	differs bool // the latest read-back calls for another write
-	writing bool
+	demand   logic.Demand
+	changed  bool // this demand is still to be written
+	differs  bool // the latest read-back calls for another write
+	writing  bool
+	changing bool // the write in flight is of a changed demand
 	// releasing lasts from a change from Act to Rest until the PLC has taken that write.
 	releasing bool
 	// disturbed is set by anything that makes the read-back in flight out of date.
@@ -35,7 +38,8 @@ func (o *output) set(demand logic.Demand) bool {
 		return false
 	}
 	// From Leave to Rest there is no demand to take away, and a write could only undo what the PLC did.
-	o.releasing = demand == logic.Rest && o.demand == logic.Act
+	// The exception is a side that rejoins its pair, and finds its own old demand in its variable.
+	o.releasing = demand == logic.Rest && (o.demand == logic.Act || o.paired && o.active)
 	o.changed = demand == logic.Act || o.releasing
 	o.demand, o.differs, o.disturbed = demand, false, true
 	return o.changed
@@ -44,7 +48,7 @@ func (o *output) set(demand logic.Demand) bool {
 // beginSession starts afresh, since the PLC may have a new program. A release from before
 // waits like a refused one, so that the session's first poll can overrule it.
 func (o *output) beginSession(now time.Time) {
-	o.changed, o.differs, o.writing, o.refused = false, false, false, ""
+	o.changed, o.differs, o.writing, o.changing, o.refused = false, false, false, false, ""
 	if o.releasing {
 		o.writtenAt = now
 	}
@@ -74,12 +78,13 @@ func (o *output) rewriteDue() bool { return o.differs && !o.writing }
 
 // beginWrite returns the value to write.
 func (o *output) beginWrite() (on bool) {
+	o.changing = o.changed
 	o.changed, o.differs, o.writing, o.disturbed = false, false, true, true
 	return (o.demand == logic.Act) != o.invert
 }
 
 func (o *output) endWrite(refused string, now time.Time) {
-	o.writing, o.writtenAt, o.refused = false, now, refused
+	o.writing, o.changing, o.writtenAt, o.refused = false, false, now, refused
 	if refused == "" && !o.changed {
 		o.releasing = false
 	}
@@ -89,6 +94,7 @@ func (o *output) beginRead() { o.disturbed = o.changed || o.writing }
 
 // endRead compares a read-back with the demand, and reports whether it was recent enough to.
 func (o *output) endRead(acting logic.Reading, now time.Time) bool {
+	o.active = acting.Quality == logic.Good && acting.Value != 0
 	switch {
 	case o.disturbed:
 		return false

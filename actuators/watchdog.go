@@ -23,6 +23,8 @@ const (
 	steadyLooks = 3
 	// quietTimes in a row end the alarm, since the other writer may have been listening too.
 	quietTimes = 3
+	// slowQuietTimes is the same for a writer so slow that most times of listening miss it.
+	slowQuietTimes = 20
 
 	sharedFault = "something else also toggles it, such as a second controller"
 )
@@ -36,7 +38,7 @@ type Watchdog struct {
 
 	untilListen int // toggles
 	// While listening:
-	seen                   bool
+	first, seen            bool // the value at the first look, and at the latest
 	looks, steady, changes int
 
 	shared    int // above zero while another writer is suspected
@@ -80,18 +82,22 @@ func (w *Watchdog) Toggle() (logic.Reading, error) {
 
 // listen takes one look at the point, and reports whether it needs another.
 func (w *Watchdog) listen(on bool) bool {
-	if w.looks > 0 && on != w.seen {
+	if w.looks == 0 {
+		w.first = on
+	} else if on != w.seen {
 		w.changes, w.steady = w.changes+1, 0
 	}
 	w.seen, w.looks, w.steady = on, w.looks+1, w.steady+1
 	next := listenEvery
 	switch {
 	case w.changes == foreignChanges:
-		w.shared = quietTimes
+		w.shared = max(w.shared, quietTimes)
 	case w.looks == 2 && w.steady == 2 && on == w.write[0].On:
 		w.shared = max(w.shared-1, 0)
 	case w.steady < steadyLooks:
 		return true
+	case w.first == w.write[0].On && on != w.first: // it had the value written, and has left it for good
+		w.shared = slowQuietTimes
 	case w.shared > 0:
 		w.shared--
 	case w.unsettled >= quietTimes:

@@ -41,13 +41,13 @@ func TestProbeAgainstTheSimulatedPlant(t *testing.T) {
 func TestProbeRefusesAWrongCommandLine(t *testing.T) {
 	file := editedTrawler(t)
 	for want, args := range map[string][]string{
-		"give one vessel file":        nil,
-		"--browse and --endpoint":     {"--endpoint", "opc.tcp://127.0.0.1:0"},
-		"not an OPC UA address":       {"--browse", "--endpoint", "127.0.0.1:0"},
-		`no link "aft": use plc`:      {"--config", file, "--link", "aft"},
-		"data folder with --data":     {"--config", editedTrawler(t, "security: none", "security: Basic256Sha256")},
-		"absent.yaml":                 {"--config", "absent.yaml"},
-		"one vessel file with --conf": {"--config", file, file},
+		"needs the vessel file":         nil,
+		"--browse and --endpoint":       {"--endpoint", "opc.tcp://127.0.0.1:0"},
+		"not an OPC UA address":         {"--browse", "--endpoint", "127.0.0.1:0"},
+		`no link "aft": use plc`:        {"--config", file, "--link", "aft"},
+		"data folder with --data":       {"--config", editedTrawler(t, "security: none", "security: Basic256Sha256")},
+		"absent.yaml":                   {"--config", "absent.yaml"},
+		"does not know what to do with": {"--config", file, file},
 	} {
 		if code, _, stderr := cli(t, append([]string{"probe"}, args...)...); code != exitUnusable || !strings.Contains(stderr, want) {
 			t.Errorf("%v: exit %d, printed %q", args, code, stderr)

@@ -161,20 +161,31 @@ func holdWritesTo(t *testing.T, b *bench, tag string) {
 	})
 }
 
-func TestAWriteThatTimedOutAndLandsLateIsPutRight(t *testing.T) {
+func TestAWriteOvertakesAnotherOutputsSlowWrite(t *testing.T) {
+	b := newBench(t)
+	setTimeout(b.vessel, time.Hour)
+	holdWritesTo(t, b, "HORN")
+	l := listen(t, b, nil)
+	l.Demand([]logic.Demand{logic.Rest, logic.Rest, logic.Rest, logic.Act})
+	testkit.Eventually(t, "the sounder's write", func() bool { return len(b.Writes(node("HORN"))) > 0 })
+	l.Demand([]logic.Demand{logic.Act, logic.Act, logic.Act, logic.Act})
+	testkit.Eventually(t, "the trip", b.tripped)
+}
+
+func TestAReleaseThatTimedOutAndLandsOnALaterTripIsPutRight(t *testing.T) {
 	b := newBench(t)
 	setTimeout(b.vessel, 500*time.Millisecond)
-	holdWritesTo(t, b, "XV-1")
 	l := listen(t, b, nil)
 	l.Demand(trip)
 	testkit.Eventually(t, "the trip", b.tripped)
-	l.await(t, "the timeout", isLoss)
-	b.Intercept(nil)
+	holdWritesTo(t, b, "XV-1")
 	l.Demand(atRest)
-	released := func() bool { return b.Get(node("DELUGE")) == false }
-	testkit.Eventually(t, "the release", released)
-	b.Set(node("DELUGE"), true) // the old write
-	testkit.Eventually(t, "the release again", released)
+	testkit.Eventually(t, "the release", func() bool { return b.Get(node("XV-1")) == true })
+	b.Intercept(nil)
+	l.Demand(trip)
+	testkit.Eventually(t, "the second trip", b.tripped)
+	b.Set(node("XV-1"), true) // the old write
+	testkit.Eventually(t, "the valve to shut again", b.tripped)
 }
 
 func TestAWriteIsReadBackWithoutWaitingForThePoll(t *testing.T) {
@@ -227,6 +238,7 @@ func TestTheWatchdogTogglesFromTheValueFoundAndOnlyWhileAlive(t *testing.T) {
 	b := newBench(t)
 	b.Set(node("watchdog"), int32(1))
 	l := listen(t, b, nil)
+	l.await(t, "a poll", func(r logic.Report) bool { return r.Detectors != nil })
 	for toggles, want := range []int32{0, 1, 0} {
 		time.Sleep(2 * actuators.WatchdogPeriod)
 		if writes := b.Writes(); len(writes) != toggles {
@@ -252,26 +264,38 @@ func TestALossIsReportedOncePerCauseAndNothingFollowsIt(t *testing.T) {
 	}
 }
 
-// While the loop is stalled the watchdog stops, and the PLC fails safe.
-func TestAStallEndsTheSessionBeforeAnythingIsRewritten(t *testing.T) {
+func TestEquipmentFoundActiveIsNeverPutBack(t *testing.T) {
+	b := newBench(t)
+	l := listen(t, b, nil)
+	l.Demand(atRest)
+	b.cycles(t)
+	b.Set(node("XV-1"), false)
+	b.Set(node("DELUGE"), true)
+	b.Set(node("HORN"), true)
+	testkit.Eventually(t, "the sounder to be put back", func() bool { return b.Get(node("HORN")) == false })
+	b.Drop()
+	testkit.Eventually(t, "a new session", func() bool { return b.Counts().SessionsMade > 1 })
+	b.cycles(t)
+	if writes := b.Writes(node("XV-1"), node("XV-2"), node("DELUGE")); len(writes) > 0 {
+		t.Errorf("wrote %v", writes)
+	}
+}
+
+func TestAReleaseThatMissedItsLinkIsNotDeliveredLater(t *testing.T) {
 	b := newBench(t)
 	setTimeout(b.vessel, 500*time.Millisecond)
-	var stall sync.Once
-	l := listen(t, b, func(f *Field, r *logic.Report) {
-		if r.Lost != "" {
-			f.Demand(make([]logic.Demand, 4))
-		} else if r.Outputs != nil {
-			stall.Do(func() {
-				f.Demand(atRest)
-				b.Set(node("XV-2"), true)
-				time.Sleep(4 * b.vessel.Links[0].Timeout)
-			})
-		}
-	})
+	l := listen(t, b, nil)
+	l.Demand(trip)
+	testkit.Eventually(t, "the trip", b.tripped)
+	b.Stop()
 	l.await(t, "the loss", isLoss)
+	l.Demand(atRest)
+	time.Sleep(4 * b.vessel.Links[0].Timeout) // long enough for the PLC to fail safe
+	b.Listen()
 	b.cycles(t)
-	if writes := b.Writes(); len(writes) > 0 {
-		t.Errorf("wrote %v", writes)
+	b.cycles(t)
+	if !b.tripped() {
+		t.Errorf("wrote %v", b.Writes())
 	}
 }
 

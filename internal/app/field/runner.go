@@ -74,6 +74,12 @@ func (l *runner) serve(ctx context.Context, s link.Session, report func(*logic.R
 		if node := v.Links[l.index].Watchdog; node != "" {
 			start(func(ctx context.Context) error { return l.feed(ctx, actuators.NewWatchdog(s, node), &polledAt, report) })
 		}
+		if bus, slow := s.(link.Bus); slow {
+			bus.OnProgress(func() {
+				report(&logic.Report{Link: l.index})
+				polledAt.Store(new(time.Now()))
+			})
+		}
 		return l.poll(ctx, poller, &polledAt, report)
 	})
 	return group.Wait()
@@ -97,9 +103,14 @@ func (l *runner) feed(ctx context.Context, watchdog *actuators.Watchdog, polledA
 	period := link.PollPeriod(v, l.index)
 	patience := period + missedTimeouts*v.Links[l.index].Timeout
 	sleep.For(ctx, min(period, actuators.WatchdogPeriod)*3/4)
+	var begun bool
 	return every(ctx, actuators.WatchdogPeriod, func() error {
 		steps, polled := l.field.steps.Load(), polledAt.Load()
 		if steps == l.fedAt || l.unfed.Load() || polled == nil || time.Since(*polled) > patience {
+			return nil
+		}
+		// The first toggle tells the PLC to heed this controller's variables, so they must be right by then.
+		if begun = begun || l.bank.Settled(); !begun {
 			return nil
 		}
 		l.fedAt = steps

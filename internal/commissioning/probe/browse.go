@@ -1,11 +1,15 @@
 package probe
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
+	"nh3guard/controller/config"
+	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
 )
 
@@ -13,11 +17,18 @@ import (
 const (
 	maxNodes = 50_000
 	maxDepth = 32
+	// browseTimeout allows for answers far larger than a poll's.
+	browseTimeout = 5 * time.Second
 )
 
 // Browse lists the nodes under the Objects folder of the link at that index, without OPC UA's own.
-func (p Probe) Browse(ctx context.Context, link int) error {
-	return p.visit(ctx, link, func(s *opcua.Session) error {
+func (p Probe) Browse(ctx context.Context, index int) error {
+	settings := p.Vessel.Links[index]
+	if settings.Protocol != config.OPCUA {
+		return errors.New("only an OPC UA server can list its nodes; leave out --browse, or choose another link with --link")
+	}
+	p.field("Link", settings.Name+", at "+settings.Endpoint)
+	return p.visitOPCUA(ctx, index, browseTimeout, func(s *opcua.Session, _ link.Session) error {
 		w := &walk{session: s, limit: maxNodes, seen: map[string]bool{}}
 		if err := w.descend(ctx, opcua.Objects(), "Objects", 0); err != nil {
 			return err
@@ -80,7 +91,7 @@ func (w *walk) rows() ([][]string, error) {
 			variables = append(variables, child.Node)
 		}
 	}
-	found, err := inspect(w.session, variables)
+	found, err := w.session.Describe(variables)
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +99,8 @@ func (w *walk) rows() ([][]string, error) {
 	for _, child := range w.found {
 		cells := []string{none, none, none, none}
 		if child.Variable {
-			cells, found = found[0].cells(), found[1:]
+			d := found[0]
+			cells, found = []string{cmp.Or(d.TypeName, none), valueText(d.Plain()), d.Status.Error(), yesOrNo(d.Writable)}, found[1:]
 		}
 		rows = append(rows, append([]string{child.Name, child.ID}, cells...))
 	}

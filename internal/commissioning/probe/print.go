@@ -3,9 +3,14 @@ package probe
 import (
 	"fmt"
 	"io"
+	"reflect"
+	"strconv"
 	"strings"
 	"text/tabwriter"
+	"time"
 	"unicode"
+
+	"nh3guard/internal/link"
 )
 
 // Cells.
@@ -45,4 +50,38 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
+}
+
+func yesOrNo(answer *bool) string {
+	switch {
+	case answer == nil:
+		return none
+	case *answer:
+		return yes
+	}
+	return no
+}
+
+// valueWidth bounds a text value in a table.
+const valueWidth = 40
+
+func valueText(v link.Value) string {
+	switch data := v.Data.(type) {
+	case nil:
+		return none
+	case string:
+		if runes := []rune(data); len(runes) > valueWidth {
+			data = string(runes[:valueWidth]) + "…"
+		}
+		return strconv.Quote(data)
+	case time.Time:
+		return data.UTC().Format(time.RFC3339)
+	}
+	switch data := reflect.ValueOf(v.Data); data.Kind() {
+	case reflect.Slice:
+		return fmt.Sprintf("(%d values)", data.Len())
+	case reflect.Pointer:
+		return "(structure)"
+	}
+	return fmt.Sprint(v.Data)
 }

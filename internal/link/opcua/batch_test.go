@@ -175,9 +175,9 @@ func TestAWriteHasTheNodesOwnType(t *testing.T) {
 		uint32(0): uint32(1), int64(0): int64(1), uint64(0): uint64(1), float32(0): float32(1), 0.0: 1.0,
 	} {
 		plc.Set(id, off)
-		found := read(t, s, id)[0].Type()
+		found := read(t, s, id)[0].dataType()
 		declared, err := s.Read(resolve(s, id), ua.AttributeIDDataType)
-		if err != nil || declared[0].Declared() != found {
+		if err != nil || declared[0].asType() != found {
 			t.Errorf("%T: declared as %v, found to be %v: %v", off, declared, found, err)
 		}
 		for _, want := range []any{on, off} {

@@ -26,7 +26,7 @@ type Link struct {
 
 	slow    *slowNodes
 	names   *Names
-	numeric []nameKey // the uses of numeric node ids
+	numeric []numericNode
 
 	// password is kept until the server rejects it, so that reconnecting waits for no disk.
 	password *string
@@ -48,8 +48,8 @@ func NewDialer(v *config.Vessel, index int, identity *Identity, names *Names) *L
 	for _, use := range link.Uses(v, index) {
 		id := config.ParseNode(use.Node).ID
 		needed += len(id) + besidesIDBytes
-		if isNumeric(id) {
-			l.numeric = append(l.numeric, nameKey{use.Tag, id})
+		if IsNumeric(id) {
+			l.numeric = append(l.numeric, numericNode{nameKey{use.Tag, id}, use.Role.Written()})
 		}
 	}
 	// The library allocates a whole buffer for each reply, so a small plant asks for a small one.
@@ -68,7 +68,7 @@ func (l *Link) Connect(ctx context.Context) (link.Session, error) {
 	}
 	defer context.AfterFunc(ctx, s.Close)()
 	p := s.points()
-	if err := contain.Call(p.checkNames); err != nil {
+	if err := contain.Call(func() error { return p.checkNames(l.numeric) }); err != nil {
 		s.Close()
 		return nil, err
 	}

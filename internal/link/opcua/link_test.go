@@ -172,27 +172,51 @@ func TestAClockThatIsYearsOffStillConnects(t *testing.T) {
 	}
 }
 
-// The library holds every call back during a renewal, whatever its context or timeout.
-func TestACallTimesOutDuringARenewalThatHangs(t *testing.T) {
-	t.Parallel()
+// renewing returns a session whose keys are being renewed, which lasts until the channel that it is given closes.
+func renewing(t *testing.T, until <-chan struct{}) *Session {
 	plc := opctest.Start(t)
-	renewing := make(chan struct{})
+	begun := make(chan struct{})
+	begin := sync.OnceFunc(func() { close(begun) })
 	on(plc, func(r *ua.OpenSecureChannelRequest, serve func() ua.Response) ua.Response {
 		if r.RequestType == ua.SecurityTokenRequestTypeRenew {
-			close(renewing)
-			<-t.Context().Done()
+			begin()
+			<-until
 		}
 		return serve()
 	})
 	settings := plc.Link()
-	settings.Timeout = time.Hour
-	link := New(settings, nil)
-	link.lifetime = 4 * time.Second
-	s := open(t, link)
-	<-renewing
-	s.timeout = 100 * time.Millisecond
-	if _, err := s.Read(resolve(s, "i=2255"), ua.AttributeIDValue); err != errSilent {
-		t.Errorf("got %v", err)
+	settings.Timeout = 4 * time.Second
+	l := New(settings, nil)
+	l.lifetime = 2 * time.Second
+	s := open(t, l)
+	<-begun
+	return s
+}
+
+func TestASlowKeyRenewalEndsNoSession(t *testing.T) {
+	t.Parallel()
+	done := make(chan struct{})
+	s := renewing(t, done)
+	s.timeout = time.Second
+	time.AfterFunc(1200*time.Millisecond, func() { close(done) })
+	if value := read(t, s, "i=2255")[0]; !value.Status.Good() {
+		t.Errorf("read %+v", value)
+	}
+}
+
+// The library holds every call back during a renewal, whatever its context or timeout.
+func TestARenewalThatHangsHoldsNoCallForEver(t *testing.T) {
+	t.Parallel()
+	s := renewing(t, t.Context().Done())
+	returned := make(chan struct{})
+	go func() {
+		defer close(returned)
+		_, _ = s.Read(resolve(s, "i=2255"), ua.AttributeIDValue) // a server may still take the old keys, or not
+	}()
+	select {
+	case <-returned:
+	case <-time.After(time.Minute):
+		t.Error("the read still waits")
 	}
 }
 

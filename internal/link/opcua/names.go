@@ -32,12 +32,19 @@ const (
 
 var numericID = regexp.MustCompile(`^nsu?=[^;]+;i=\d+$`)
 
-func isNumeric(id string) bool { return numericID.MatchString(id) }
+// IsNumeric reports whether a node id is a number, which a new program in the PLC can give to another variable.
+func IsNumeric(id string) bool { return numericID.MatchString(id) }
 
 // nameKey is one use of a numeric node. A vessel file that gives the tag another node starts afresh.
 type nameKey struct {
 	Tag  string `json:"tag"`
 	Node string `json:"node"`
+}
+
+// numericNode is a use that a link must watch.
+type numericNode struct {
+	nameKey
+	written bool
 }
 
 type storedName struct {
@@ -70,7 +77,7 @@ func NewNames(v *config.Vessel, dataDir string) *Names {
 	}
 	for i := range v.Links {
 		for _, use := range link.Uses(v, i) {
-			if id := config.ParseNode(use.Node).ID; isNumeric(id) {
+			if id := config.ParseNode(use.Node).ID; IsNumeric(id) {
 				n.accepted[nameKey{use.Tag, id}] = ""
 			}
 		}
@@ -109,17 +116,20 @@ func (n *Names) Load() error {
 func (n *Names) Keep(ctx context.Context, failed func(error)) {
 	if err := n.Load(); err != nil {
 		_ = os.Rename(n.path, n.path+".unread") // if this fails too, the error below still says what was lost
-		failed(fmt.Errorf("%w; the names are learnt again as the PLC has them now, so compare them with nh3guard probe", err))
+		failed(fmt.Errorf("%w; the names are learnt again from the PLC, so compare them with nh3guard probe", err))
 	}
 	for n.path != "" && ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
-		case <-n.unsaved:
-			if err := n.save(); err != nil {
-				failed(err)
-				n.changed()
-				sleep.For(ctx, savePause)
+			if len(n.unsaved) == 0 {
+				return
 			}
+		case <-n.unsaved:
+		}
+		if err := n.save(); err != nil {
+			failed(err)
+			n.changed()
+			sleep.For(ctx, savePause)
 		}
 	}
 }
@@ -177,29 +187,41 @@ func (n *Names) Accept() int {
 	return count
 }
 
+// Accepted returns the name that a tag's node is known by, or nothing.
+func (n *Names) Accepted(tag, id string) string {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.accepted[nameKey{tag, id}]
+}
+
 // compare says why a node with that browse name cannot be used, or nothing. It learns a first name.
 func (n *Names) compare(key nameKey, browseName Value) (why string) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	delete(n.found, key)
-	switch name, accepted := browseName.Name(), n.accepted[key]; {
+	switch name, accepted := browseName.asName(), n.accepted[key]; {
 	case name == accepted:
 	case name == "" && browseName.Status.Bad():
 		return browseName.Status.Explain()
 	case name == "":
-		return "the PLC no longer gives this point's name"
+		return "the PLC does not give this point's name, so it may be another variable"
 	case accepted == "":
 		n.accepted[key] = name
 		n.changed()
 	default:
 		n.found[key] = name
-		return fmt.Sprintf("its node was named %.60q and is now named %.60q; correct the vessel file, or have an engineer accept the new name", accepted, name)
+		return Renamed(accepted, name)
 	}
 	return ""
 }
 
-// Name returns the text of a value of the BrowseName attribute, or nothing.
-func (v Value) Name() string {
+// Renamed words the fault of a node whose browse name has changed.
+func Renamed(was, is string) string {
+	return fmt.Sprintf("its node was named %.60q and is now named %.60q; correct the vessel file, or have an engineer accept the new name", was, is)
+}
+
+// asName returns the text of a value of the BrowseName attribute, or nothing.
+func (v Value) asName() string {
 	if name, ok := v.Data.(*ua.QualifiedName); ok && !v.Status.Bad() {
 		return name.Name
 	}

@@ -1,7 +1,9 @@
 package opcua
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,8 +21,10 @@ import (
 const (
 	// namespacePeriod is well inside sessionTimeout, so that watching also keeps a quiet session alive.
 	namespacePeriod = 2 * time.Second
-	// recheckPeriod spaces the reads of browse names, of slow nodes, and of the types of outputs that give no value.
+	// recheckPeriod spaces the reads of slow nodes, and of the types of outputs that give no value.
 	recheckPeriod = time.Second
+	// namePeriod spaces the reads of the browse names of written nodes. A trip cannot wait for one of its own.
+	namePeriod = 100 * time.Millisecond
 )
 
 // points is a session as a [link.Session].
@@ -34,12 +38,34 @@ type points struct {
 // variable is what a session has learnt about a node.
 type variable struct {
 	node Node
+	uses []nameKey     // if its id is numeric
 	typ  atomic.Uint32 // a Type
 	// distrust says why the node may be another variable than the one meant; nil if there is no such reason.
 	distrust atomic.Pointer[string]
 }
 
-func (s *Session) points() *points { return &points{session: s, variables: map[string]*variable{}} }
+func (s *Session) points() *points {
+	p := &points{session: s, variables: map[string]*variable{}}
+	for _, use := range s.link.numeric {
+		v := p.variable(use.Node)
+		v.uses = append(v.uses, use.nameKey)
+		v.distrust.Store(new(tooSlow.Explain())) // until its name has been read
+	}
+	return p
+}
+
+// named takes the browse name that the node has now, and says why it cannot be used, or nothing.
+func (v *variable) named(names *Names, browseName Value) (why string) {
+	for _, use := range v.uses {
+		why = cmp.Or(why, names.compare(use, browseName))
+	}
+	if why == "" {
+		v.distrust.Store(nil)
+	} else {
+		v.distrust.Store(new(why))
+	}
+	return why
+}
 
 func (p *points) variable(id string) *variable {
 	p.mu.Lock()
@@ -66,33 +92,27 @@ func (p *points) Watch(ctx context.Context) error {
 	}
 	repeat(namespacePeriod, p.session.checkNamespaces)
 	repeat(recheckPeriod, p.session.retrySlow)
-	if len(p.session.link.numeric) > 0 {
-		repeat(recheckPeriod, p.checkNames)
+	// A server that takes one node in a request cannot give a name with its value.
+	watched := slices.DeleteFunc(slices.Clone(p.session.link.numeric), func(n numericNode) bool { return !n.written && p.session.readLimit > 1 })
+	if len(watched) > 0 {
+		repeat(namePeriod, func() error { return p.checkNames(watched) })
 	}
 	return group.Wait()
 }
 
-// checkNames compares the browse name of each numeric node with the one remembered.
-func (p *points) checkNames() error {
-	l := p.session.link
-	nodes := make([]Node, len(l.numeric))
-	for i, key := range l.numeric {
-		nodes[i] = p.variable(key.Node).node
+// checkNames compares the browse names of those nodes with the ones remembered.
+func (p *points) checkNames(numeric []numericNode) error {
+	nodes := make([]Node, len(numeric))
+	for i, n := range numeric {
+		nodes[i] = p.variable(n.Node).node
 	}
 	names, err := p.session.Read(nodes, ua.AttributeIDBrowseName)
-	if err != nil {
-		return err
-	}
-	verdicts := map[string]*string{}
-	for i, key := range l.numeric {
-		if why := l.names.compare(key, names[i]); why != "" {
-			verdicts[key.Node] = &why
+	for i, name := range names {
+		if name.Status != tooSlow { // being slow must not keep an output from its trip
+			p.variable(numeric[i].Node).named(p.session.link.names, name)
 		}
 	}
-	for _, key := range l.numeric {
-		p.variable(key.Node).distrust.Store(verdicts[key.Node])
-	}
-	return nil
+	return err
 }
 
 func (p *points) Write(writes []link.Write) error {
@@ -144,7 +164,11 @@ func (p *points) NewReader(list []link.Point) link.Reader {
 				r.written = append(r.written, len(nodes))
 			}
 			v := p.variable(point.ID)
-			nodes, r.places, r.variables = append(nodes, v.node), append(r.places, place), append(r.variables, v)
+			node := v.node
+			if len(v.uses) > 0 && p.session.readLimit > 1 {
+				node = node.withName()
+			}
+			nodes, r.places, r.variables = append(nodes, node), append(r.places, place), append(r.variables, v)
 		}
 	}
 	r.reader = p.session.NewReader(nodes, ua.AttributeIDValue)
@@ -155,11 +179,7 @@ func (r *pointReader) Read(values []link.Value, arrived func([]int)) error {
 	err := r.reader.each(func(indexes []int) {
 		r.batch = r.batch[:0]
 		for _, i := range indexes {
-			value := r.reader.values[i].Plain()
-			if why := r.variables[i].distrust.Load(); why != nil {
-				value = link.Fault(*why)
-			}
-			values[r.places[i]], r.batch = value, append(r.batch, r.places[i])
+			values[r.places[i]], r.batch = r.value(i), append(r.batch, r.places[i])
 		}
 		arrived(r.batch)
 	})
@@ -169,12 +189,25 @@ func (r *pointReader) Read(values []link.Value, arrived func([]int)) error {
 	return r.learnTypes()
 }
 
+// value gives a node's value, unless it may be another variable's.
+func (r *pointReader) value(i int) link.Value {
+	v, value := r.variables[i], r.reader.values[i]
+	if value.name != nil {
+		if why := v.named(r.reader.session.link.names, *value.name); why != "" {
+			return link.Fault(why)
+		}
+	} else if why := v.distrust.Load(); why != nil {
+		return link.Fault(*why)
+	}
+	return value.Plain()
+}
+
 // learnTypes takes each written node's type from its value or, failing that, from its DataType attribute.
 func (r *pointReader) learnTypes() error {
 	var untyped []*variable
 	var nodes []Node
 	for _, i := range r.written {
-		if typ := r.reader.values[i].Type(); typ != 0 {
+		if typ := r.reader.values[i].dataType(); typ != 0 {
 			r.variables[i].typ.Store(uint32(typ))
 		} else {
 			untyped, nodes = append(untyped, r.variables[i]), append(nodes, r.variables[i].node)
@@ -186,7 +219,7 @@ func (r *pointReader) learnTypes() error {
 	declared, err := r.reader.session.Read(nodes, ua.AttributeIDDataType)
 	r.askedAt = time.Now()
 	for i, value := range declared {
-		if typ := value.Declared(); typ != 0 {
+		if typ := value.asType(); typ != 0 {
 			untyped[i].typ.Store(uint32(typ))
 		}
 	}

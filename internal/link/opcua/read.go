@@ -69,7 +69,7 @@ func (s *Session) fit(count, limit int, node func(int) Node) int {
 	count = min(count, limit)
 	room := s.channel.requestBytes()
 	for i := range count {
-		if room -= node(i).bytes; room < 0 {
+		if room, limit = room-node(i).bytes, limit-node(i).operations(); room < 0 || limit < 0 {
 			return max(i, 1)
 		}
 	}
@@ -89,6 +89,9 @@ func readRequest(attribute ua.AttributeID, nodes ...Node) *ua.ReadRequest {
 	encoding := &ua.QualifiedName{}
 	for _, node := range nodes {
 		request.NodesToRead = append(request.NodesToRead, &ua.ReadValueID{NodeID: node.id, AttributeID: attribute, DataEncoding: encoding})
+		if node.named {
+			request.NodesToRead = append(request.NodesToRead, &ua.ReadValueID{NodeID: node.id, AttributeID: ua.AttributeIDBrowseName, DataEncoding: encoding})
+		}
 	}
 	return request
 }
@@ -137,8 +140,12 @@ func (r *Reader) take(indexes []int, results []*ua.DataValue, err error) error {
 	status, refused := errors.AsType[Status](err)
 	switch {
 	case err == nil:
-		for i, result := range results {
-			r.values[indexes[i]] = Value{Status: Status(result.Status), Data: result.Value.Value()}
+		for _, i := range indexes {
+			r.values[i] = valueOf(results[0])
+			if r.nodes[i].named {
+				r.values[i].name = new(valueOf(results[1]))
+			}
+			results = results[r.nodes[i].operations():]
 		}
 	case !refused:
 		return err
@@ -150,6 +157,10 @@ func (r *Reader) take(indexes []int, results []*ua.DataValue, err error) error {
 		return fmt.Errorf("the PLC refuses to be read (%w)", err)
 	}
 	return nil
+}
+
+func valueOf(result *ua.DataValue) Value {
+	return Value{Status: Status(result.Status), Data: result.Value.Value()}
 }
 
 func (s *Session) read(request *ua.ReadRequest) ([]*ua.DataValue, error) {

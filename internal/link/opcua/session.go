@@ -50,6 +50,21 @@ type Node struct {
 	key     string     // the id, for use in a map
 	missing Status     // why not
 	bytes   int        // its share of a request, at most
+	named   bool       // each read of it also asks for its browse name
+}
+
+// withName returns the node as one whose browse name is read with it, in the same request.
+func (n Node) withName() Node {
+	n.named, n.bytes = true, 2*n.bytes
+	return n
+}
+
+// operations is how many of a request's operations the node takes.
+func (n Node) operations() int {
+	if n.named {
+		return 2
+	}
+	return 1
 }
 
 func newNode(id *ua.NodeID) Node {

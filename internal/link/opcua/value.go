@@ -13,6 +13,8 @@ import (
 type Value struct {
 	Status Status
 	Data   any // nil when there is none; a Bad value may still carry some
+	// name is the node's BrowseName attribute, if the same request asked for it.
+	name *Value
 }
 
 // Plain gives the value in no protocol's words. A forced value has a Good status, but says nothing about the plant.
@@ -50,8 +52,8 @@ var types = [...]struct {
 
 func (t Type) String() string { return types[t].name }
 
-// Type returns the type of the data, unless the status is Bad: a server may then send anything.
-func (v Value) Type() Type {
+// dataType returns the type of the data, unless the status is Bad: a server may then send anything.
+func (v Value) dataType() Type {
 	for t := Type(1); int(t) < len(types) && !v.Status.Bad(); t++ {
 		if reflect.TypeOf(v.Data) == reflect.TypeOf(types[t].on) {
 			return t
@@ -60,8 +62,8 @@ func (v Value) Type() Type {
 	return 0
 }
 
-// Declared returns the type that a value of the DataType attribute names.
-func (v Value) Declared() Type {
+// asType returns the type that a value of the DataType attribute names.
+func (v Value) asType() Type {
 	id, ok := v.Data.(*ua.NodeID)
 	if expanded, isExpanded := v.Data.(*ua.ExpandedNodeID); isExpanded {
 		id, ok = expanded.NodeID, true // as gopcua's own server gives it
