@@ -2,6 +2,7 @@ package logic
 
 import (
 	"cmp"
+	"strings"
 	"time"
 )
 
@@ -27,6 +28,8 @@ type listing struct {
 	detail        string
 	traits        alarmTraits
 	raisedAt      time.Duration
+	occurredAt    time.Duration // the stamp of this occurrence, where raisedAt may be an earlier one's
+	catchingUp    bool          // this side of a pair had just returned, so the crew may know of it already
 	silencedUntil time.Duration
 	acknowledged  bool
 	escalated     bool
@@ -37,7 +40,8 @@ type listing struct {
 type subject struct {
 	key       string // unique among the alarms of one kind
 	tag, name string
-	space     *space // nil for a link or a part of the controller
+	space     *space    // nil for a link or a part of the controller
+	detector  *detector // nil for anything else
 }
 
 func (b *subject) label() string {
@@ -50,6 +54,8 @@ func (b *subject) label() string {
 func (a *alarm) identity() string { return string(a.kind) + ":" + a.about.key }
 
 func (a *alarm) sounds(now time.Duration) bool { return !a.acknowledged && now >= a.silencedUntil }
+
+func (a *alarm) injected() bool { return strings.HasSuffix(a.detail, injectedNote) }
 
 // follow keeps an alarm in step with a condition, whose detail is empty when it is absent.
 func (s *State) follow(a *alarm, detail string) {
@@ -88,10 +94,14 @@ func (s *State) raise(a *alarm, detail string, cause Cause) {
 	event := a.event(AlarmRaised)
 	event.CauseID, event.PPM, event.Actor, event.Clause = cause.eventID, cause.PPM, cause.Actor, cause.Clause
 	a.cause.eventID = s.record(event)
+	if a.catchingUp {
+		s.takeUpAnswer(a)
+	}
 }
 
 func (s *State) list(a *alarm, occurrence uint64, cause Cause) {
-	fresh := &listing{id: a.identity(), occurrence: occurrence, cause: cause, traits: a.kind.traits(), raisedAt: s.now}
+	fresh := &listing{id: a.identity(), occurrence: occurrence, cause: cause, traits: a.kind.traits(), raisedAt: s.now, occurredAt: s.stamp}
+	fresh.catchingUp = s.catchingUp()
 	fresh.cause.Tag = cmp.Or(cause.Tag, a.about.tag)
 	if a.about.space != nil {
 		fresh.cause.Space = a.about.space.ID
@@ -140,9 +150,9 @@ func (sp *space) eachAlarm(visit func(*alarm)) {
 		for level := LevelAlarm; level <= sp.top; level++ {
 			visit(&d.gas[level])
 		}
-		visit(&d.fault)
-		visit(&d.inhibited)
-		visit(&d.calibration.due)
+		for _, a := range [...]*alarm{&d.unconfirmed, &d.rising, &d.fault, &d.offline, &d.inhibited, &d.ending, &d.calibration.due} {
+			visit(a)
+		}
 	}
 	for _, in := range sp.inputs {
 		visit(&in.fault)
@@ -216,6 +226,9 @@ func (s *State) faultAlarm(kind AlarmKind, name string) *alarm {
 		}
 	}
 	a := &alarm{kind: kind, about: &subject{key: name, name: name}}
+	if d := s.detectorByTag[name]; d != nil && (kind == GasTestFailed || kind == DetectorExposed) {
+		a.about = d.fault.about
+	}
 	s.faults = append(s.faults, a)
 	return a
 }

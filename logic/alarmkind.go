@@ -49,6 +49,8 @@ const (
 	DetectorExposed   AlarmKind = "detector_exposed" // to gas over its range, since its last test
 	PartnerLost       AlarmKind = "partner_lost"
 	PartnerDiffers    AlarmKind = "partner_differs"
+
+	engineersCall AlarmKind = "engineers_call_button" // an input kind, which a panel can raise too
 )
 
 type alarmTraits struct {
@@ -174,6 +176,21 @@ var alarmKinds = map[AlarmKind]alarmTraits{
 }
 
 var gasAlarmKinds = [levelCount]AlarmKind{"", GasAlarm, GasShutdown, GasDeEnergise}
+
+// IsGas reports whether the alarm means that gas has reached a set point. A common_alarm relay follows these.
+func (k AlarmKind) IsGas() bool {
+	return k == GasAlarm || k == GasShutdown || k == GasDeEnergise || k == GasUnconfirmed
+}
+
+// IsFault reports whether the alarm means that a part of the safety system has failed. A common_fault relay follows these.
+func (k AlarmKind) IsFault() bool {
+	switch k {
+	case DetectorFault, Blind, LinkLost, OutputFailed, WatchdogFailed, GasTestFailed,
+		StateLost, StorageFailed, MQTTLost, ComponentFailed, PartnerLost, PartnerDiffers:
+		return true
+	}
+	return false
+}
 
 // AlarmKinds lists every kind of alarm, the input kinds that alarm among them.
 func AlarmKinds() []AlarmKind {

@@ -1,22 +1,27 @@
 package logic
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"nh3guard/logic/internal/words"
 )
 
-const maxReasonCharacters = 200
+const (
+	maxReasonCharacters = 200
+	// inhibitWarning is how long before its end an inhibit warns of a trip, or half its time if that is less.
+	inhibitWarning = 5 * time.Minute
+)
 
 // bypass is an inhibit or a stop. Each has an owner, a reason and an end.
 type bypass struct {
 	actor, reason string
 	until         time.Duration
-	outlivedGas   bool // of a stop: every gas alarm that could start its output has since cleared
+	span          time.Duration // as granted
 }
 
 func (b *bypass) view(now time.Duration) *Bypass {
@@ -33,24 +38,31 @@ func checkReason(reason string) []string {
 	return nil
 }
 
+func requireReason(text string) (reason string, refusals []string) {
+	if reason = strings.TrimSpace(text); reason == "" {
+		return "", refuse("Give a reason.")
+	}
+	return reason, checkReason(reason)
+}
+
 // beginBypass puts a new bypass in slot, in place of any that is there, and shows its warning.
 func (s *State) beginBypass(c Command, slot **bypass, warning *alarm, kind EventKind) []string {
-	reason := strings.TrimSpace(c.Reason)
-	refusals := checkReason(reason)
-	if reason == "" {
-		refusals = refuse("Give a reason.")
-	}
+	reason, refusals := requireReason(c.Reason)
 	if c.For <= 0 || c.For > maxBypass {
-		refusals = append(refusals, "Give an expiry of at most "+formatSpan(maxBypass)+".")
+		refusals = append(refusals, "Give an expiry of at most "+words.Span(maxBypass)+".")
 	}
 	if refusals != nil {
 		return refusals
 	}
-	*slot = &bypass{actor: c.Actor, reason: reason, until: s.now + c.For}
-	detail := fmt.Sprintf("by %s for %s: %s", c.Actor, formatSpan(c.For), reason)
-	id := s.record(Event{Kind: kind, Space: warning.about.space.ID, Tag: c.Tag, Actor: c.Actor, Text: c.Tag + " " + detail})
-	s.raise(warning, detail, Cause{Actor: c.Actor, eventID: id})
+	s.putBypass(&bypass{actor: c.Actor, reason: reason, until: s.now + c.For, span: c.For}, slot, warning, kind)
 	return nil
+}
+
+func (s *State) putBypass(b *bypass, slot **bypass, warning *alarm, kind EventKind) {
+	*slot = b
+	tag, detail := warning.about.tag, fmt.Sprintf("by %s for %s: %s", b.actor, words.Span(b.until-s.now), b.reason)
+	id := s.record(Event{Kind: kind, Space: warning.about.space.ID, Tag: tag, Actor: b.actor, Text: tag + " " + detail})
+	s.raise(warning, detail, Cause{Actor: b.actor, eventID: id})
 }
 
 func (s *State) endBypass(slot **bypass, warning *alarm, kind EventKind, actor, why string) {
@@ -60,21 +72,48 @@ func (s *State) endBypass(slot **bypass, warning *alarm, kind EventKind, actor, 
 }
 
 func (s *State) inhibit(c Command, d *detector) []string {
-	return s.beginBypass(c, &d.inhibit, &d.inhibited, InhibitBegan)
+	refusals := s.beginBypass(c, &d.inhibit, &d.inhibited, InhibitBegan)
+	if refusals == nil {
+		d.edition.begin()
+	}
+	return refusals
 }
 
 func (s *State) endInhibit(c Command, d *detector) []string {
 	if d.inhibit == nil {
 		return refuse("%s is not inhibited.", d.Tag)
 	}
-	s.endBypass(&d.inhibit, &d.inhibited, InhibitEnded, c.Actor, "ended by hand")
+	s.endBypass(&d.inhibit, &d.inhibited, InhibitEnded, c.Actor, "ended manually")
+	d.edition.end()
 	return nil
 }
 
-func (s *State) assessInhibit(d *detector) {
+func (s *State) expireInhibit(d *detector) {
 	if d.inhibit != nil && s.now >= d.inhibit.until {
-		s.endBypass(&d.inhibit, &d.inhibited, InhibitEnded, "", "its time ran out")
+		s.endBypass(&d.inhibit, &d.inhibited, InhibitEnded, "", "its time has ended")
 	}
+}
+
+// assessInhibitEnding sounds while there is still time to look, and to inhibit a ruined cell again.
+func (s *State) assessInhibitEnding(d *detector) {
+	b, sp := d.inhibit, d.space
+	if b == nil || b.until-s.now > min(inhibitWarning, b.span/2) {
+		s.clear(&d.ending)
+		return
+	}
+	detail := ""
+	switch ppm := d.believedPPM(); {
+	case d.reaches(ppm, 1) < LevelShutdown:
+	case d.ending.active:
+		detail = d.ending.detail
+	default:
+		detail = "it reads " + d.describe(ppm, false)
+	}
+	failed := d.health == faulty && !d.isOffline()
+	if detail == "" && failed && d.watches && sp.blind && sp.ShutdownWhenBlind && !sp.latchedThroughout(byBlindness) {
+		detail = "it is faulty, and no other detector here works"
+	}
+	s.follow(&d.ending, detail)
 }
 
 // mayBeStopped is true of water, fans and a space's own sounders.
@@ -94,7 +133,8 @@ func (s *State) stopOutput(c Command, o *output) []string {
 	}
 	refusals := s.beginBypass(c, &o.stop, &o.stopped, StopBegan)
 	if refusals == nil {
-		o.releasedBy = o.stopped.cause.eventID
+		o.releasedBy, o.offered = o.stopped.cause.eventID, nil
+		o.edition.begin()
 	}
 	return refusals
 }
@@ -103,7 +143,9 @@ func (s *State) endStop(c Command, o *output) []string {
 	if o.stop == nil {
 		return refuse("%s is not stopped.", o.Tag)
 	}
-	s.liftStop(o, c.Actor, "ended by hand")
+	s.liftStop(o, c.Actor, "ended manually")
+	o.edition.end()
+	o.offered = nil
 	return nil
 }
 
@@ -117,44 +159,45 @@ func (s *State) liftStop(o *output, actor, why string) {
 func (s *State) assessStop(o *output) {
 	switch {
 	case o.stop == nil:
+		s.takeUpStop(o)
 	case o.cause == nil:
 		s.liftStop(o, "", "it is no longer needed")
 	case s.now >= o.stop.until:
-		s.liftStop(o, "", "its time ran out")
-	case !slices.ContainsFunc(cmp.Or(o.duty, o).sources, source.hasGas):
-		o.stop.outlivedGas = true
+		s.liftStop(o, "", "its time has ended")
+	}
+}
+
+// overrule ends a stop, and in a pair one that is still on its way from the other side.
+func (s *State) overrule(o *output, why string) {
+	if o.mayBeStopped() {
+		s.liftStop(o, "", why)
+		o.edition.end()
+		o.offered = nil
 	}
 }
 
 // restartStopped lets a new trip or manual start overrule stops made before it.
 func (s *State) restartStopped(sp *space, t trigger) {
 	for _, o := range sp.startedBy(t) {
-		s.liftStop(o, "", "it has been started anew")
+		s.overrule(o, "it has been started again")
 	}
 }
 
-// restartOnGas lets a new gas alarm overrule stops. It must always be heard. Water and fans stay
-// stopped while a leak rises and falls, but not for a new one in a space that is still latched.
-func (s *State) restartOnGas(origin *space, level Level) {
-	s.restartSounders(origin.outputs)
+// restartOnGas lets a new gas alarm overrule stops. It must always be heard, and
+// from shutdown up it is a danger that the engineer who made the stop had not seen.
+func (s *State) restartOnGas(origin *space, level Level, withheld bool) {
 	for _, sp := range [...]*space{origin, origin.served} {
-		if sp == nil || level < LevelShutdown {
+		if sp == nil || sp != origin && level < LevelShutdown {
 			continue
 		}
-		s.restartSounders(sp.outputs)
-		s.restartSounders(sp.echoes)
-		for _, o := range sp.startedBy(byShutdown) {
-			if o.stop != nil && o.stop.outlivedGas {
-				s.liftStop(o, "", "there is a new leak")
-			}
+		stopped := sp.outputs
+		if level >= LevelShutdown {
+			stopped = slices.Concat(sp.outputs, sp.echoes, sp.startedBy(byShutdown))
 		}
-	}
-}
-
-func (s *State) restartSounders(outputs []*output) {
-	for _, o := range outputs {
-		if o.Kind == Sounder {
-			s.liftStop(o, "", "there is a new gas alarm")
+		for _, o := range stopped {
+			if o.Kind == Sounder || level >= LevelShutdown && !withheld {
+				s.overrule(o, "there is a new gas alarm")
+			}
 		}
 	}
 }

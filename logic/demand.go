@@ -14,7 +14,7 @@ func (s *State) demandProtection() {
 
 // protectionCause returns why an output is wanted, or nil.
 func (s *State) protectionCause(o *output) *Cause {
-	cause, waiting := s.tripCause(o)
+	cause, waiting, withheld := s.tripCause(o)
 	o.waiting = waiting
 	if waiting && o.called == nil && o.cause != nil {
 		o.called = new(*o.cause) // or the reset of an earlier trip would release it until its turn came
@@ -23,50 +23,24 @@ func (s *State) protectionCause(o *output) *Cause {
 	if !callable {
 		o.called = nil
 	}
-
-	if !o.seen && o.readBack.health == healthy {
-		o.seen = true
-		// The controller releases nothing that it did not start itself.
-		if o.readBack.isSet() && cause == nil && o.called == nil && !o.owed && !o.held.active {
-			if callable {
-				o.called = &Cause{Text: "Found acting during a trip", Space: o.space.ID, Time: s.wall}
-			} else {
-				s.raise(&o.held, "it was found acting, and the controller does not know why", Cause{})
-			}
-		}
-	}
+	s.holdWhatIsFound(o, cause != nil || o.called != nil || o.held.active, callable)
 	if o.called == nil && o.duty != nil && o.duty.letDown(o) {
 		// ABS 5-12-8/3.3.6 iv
 		called := *o.duty.cause
-		called.Text = "Standing in for " + o.duty.Tag + ". " + called.Text
+		called.Text = "Standby for " + o.duty.Tag + ". " + called.Text
 		o.called = &called
 	}
 
 	switch {
 	case cause != nil:
-		return cause
 	case o.called != nil:
-		return o.called
+		cause = o.called
 	case o.held.active:
-		return &o.held.cause
-	case o.After > 0 && o.hasSource(o.space, byEmergencyStop): // a valve or shutdown step, and never water
-		return o.space.interruptedTrip()
-	}
-	return nil
-}
-
-// interruptedTrip returns a cause if every output that the space's shutdown starts at once is held.
-// The trip was then lost before it was saved, and its later steps must still run.
-func (sp *space) interruptedTrip() (cause *Cause) {
-	for _, o := range sp.outputs {
-		if o.After > 0 || !o.hasSource(sp, byShutdown) {
-			continue
-		}
-		if !o.held.active {
-			return nil
-		}
 		cause = &o.held.cause
+	case o.After > 0 && o.hasSource(o.space, byEmergencyStop): // a valve or shutdown step, and never water
+		cause = o.space.interruptedTrip()
 	}
+	s.noteWithheld(o, cause == nil && withheld != nil, withheld)
 	return cause
 }
 
@@ -82,11 +56,17 @@ func (s *State) decide(o *output, cause *Cause) {
 	s.assessStop(o)
 	s.assessDelugeTime(o)
 
+	if cause == nil && !o.waiting && (o.duty == nil || o.duty.cause == nil) {
+		o.rewired = nil
+	}
+
 	demand := Rest
 	switch {
+	case o.rewired != nil:
+		demand = Leave
 	case cause != nil && o.stop == nil:
 		demand, o.owed = Act, true
-	case !o.seen && !o.owed:
+	case !o.seen && !o.owed, s.pair != nil && o.readBack.link.stage == waiting:
 		demand = Leave
 	}
 	if demand == o.demand {
@@ -96,12 +76,12 @@ func (s *State) decide(o *output, cause *Cause) {
 	event := Event{Space: o.space.ID, Tag: o.Tag}
 	if demand == Act {
 		event.Kind, event.CauseID, event.PPM, event.Clause = OutputDemanded, cause.eventID, cause.PPM, cause.Clause
-		event.Text = o.failed.about.label() + " acts. " + cause.Text
+		event.Text = o.failed.about.label() + " is ordered to act. " + cause.Text
 		o.demandedBy, o.releasedBy = s.record(event), 0
 	} else if o.demand == Act {
 		event.Kind, event.CauseID, event.Text = OutputReleased, o.releasedBy, o.failed.about.label()+" is released"
 		s.record(event)
 	}
-	o.expect(demand, s.now)
+	o.expect(demand, s.now, s.resuming)
 	o.demand, s.demands[o.index], s.demandsChanged = demand, demand, true
 }

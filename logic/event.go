@@ -51,4 +51,5 @@ type Event struct {
 	Actor    string    `json:"actor,omitempty"`
 	Clause   string    `json:"clause,omitempty"`
 	Text     string    `json:"text,omitempty"`
+	Data     string    `json:"data,omitempty"` // the figures of a gas test, as versioned JSON
 }

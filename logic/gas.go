@@ -2,98 +2,147 @@ package logic
 
 import (
 	"math"
-	"strconv"
-	"strings"
+
+	"nh3guard/logic/internal/words"
 )
 
-// clearFraction of a set point is what a reading must stay under to clear,
-// so that one which hovers at the set point does not chatter.
-const clearFraction = 0.8
-
-// purePPM bounds an absurd reading wherever it is summed or worded.
-const purePPM = 1e6
+const (
+	// clearFraction of a set point is what a reading must stay under to clear,
+	// so that one which hovers at the set point does not chatter.
+	clearFraction = 0.8
+	// driftFraction of its range is more than any detector drifts.
+	driftFraction = 0.1
+)
 
 // assessGas applies the set points to a space's detectors, and trips it.
 func (s *State) assessGas(sp *space) {
 	sp.live, sp.gas = LevelNormal, nil
-	sp.exposure.ppm = math.NaN()
-	fresh := LevelNormal
+	sp.exposure.Begin()
 	for _, d := range sp.detectors {
-		fresh = max(fresh, s.assessDetector(d))
+		s.measure(d)
+	}
+	for _, d := range sp.detectors {
+		s.assessDetector(d)
 		if level := d.level(); level > sp.live {
 			sp.live, sp.gas = level, &d.gas[level].cause
-			s.tripOnGas(d, level)
 		}
 		if d.health != healthy {
 			continue
 		}
-		d.peakPPM = higher(d.peakPPM, d.reading.Value)
-		if d.inhibit == nil && d.raises(LevelAlarm) {
-			sp.exposure.ppm = higher(sp.exposure.ppm, min(d.reading.Value, purePPM))
+		ppm := d.reading.Value
+		if !(d.peakPPM >= ppm) {
+			d.peakPPM = ppm
 		}
-	}
-	if fresh > LevelNormal {
-		s.restartOnGas(sp, fresh)
+		if d.inhibit == nil && d.raises(LevelAlarm, ppm, 1) {
+			sp.exposure.Note(min(ppm, words.PurePPM), ppm >= d.RangePPM)
+		}
 	}
 }
 
-// assessDetector raises a detector's gas alarms on one reading, and clears them slowly.
-// It returns the highest level that it raised.
-func (s *State) assessDetector(d *detector) (raised Level) {
-	if d.inhibit != nil {
-		d.own = LevelNormal
-		for level := d.level(); level > LevelNormal; level-- {
-			s.clear(&d.gas[level])
-		}
-		return LevelNormal
+// measure finds the levels that a detector's present reading reaches.
+func (s *State) measure(d *detector) {
+	d.ppm, d.own, d.reached = 0, LevelNormal, LevelNormal
+	if d.inhibit != nil || s.awaitsPartner(d.link) {
+		return
 	}
-	ppm := 0.0
+	d.ppm = d.believedPPM()
+	d.own = d.reaches(d.ppm, 1)
+	d.reached = d.own
+	if injected := s.injectedPPM(d); injected > d.ppm {
+		d.ppm, d.reached = injected, d.reaches(injected, 1)
+	}
+}
+
+// believedPPM is the reading if it may raise a level, and otherwise zero, which raises and clears nothing.
+func (d *detector) believedPPM() float64 {
 	if d.reading.Quality >= Uncertain {
-		ppm = d.reading.Value
+		return d.reading.Value
 	}
-	d.own = d.reaches(ppm, 1)
-	for level := LevelAlarm; level <= d.own; level++ {
-		// An alarm that a test raised must not stand for real gas.
-		if a := &d.gas[level]; !a.active || strings.HasSuffix(a.detail, injectedNote) {
-			raised = s.raiseGas(d, level, ppm, "")
-		}
+	return 0
+}
+
+// assessDetector raises a detector's gas alarms on one reading, and clears them slowly.
+func (s *State) assessDetector(d *detector) {
+	s.assessInhibitEnding(d)
+	s.assessRise(d)
+	if d.inhibit != nil {
+		s.forgetGas(d)
+		return
 	}
-	if injected := s.injectedPPM(d); injected > ppm {
-		ppm = injected
-		for level := d.level() + 1; level <= d.reaches(ppm, 1); level++ {
-			raised = s.raiseGas(d, level, ppm, injectedNote)
-		}
+	acting := s.confirm(d)
+	for level := LevelAlarm; level <= acting.level; level++ {
+		s.actOnGas(d, level, acting)
 	}
 
 	// Only a healthy reading clears: a large leak often ruins the cell.
 	if active := d.level(); active > LevelNormal {
-		lingering := d.reaches(ppm, clearFraction)
+		lingering := d.reaches(d.ppm, clearFraction)
 		for level := active; level > LevelNormal; level-- {
-			s.settle(&d.gas[level], d.health == healthy && level > lingering)
+			s.settleOn(&d.point, &d.gas[level], d.health == healthy && level > lingering && !s.awaitsPartner(d.link))
 		}
 	}
-	return raised
+}
+
+// finding is a reading that has a level's effects.
+type finding struct {
+	level Level
+	ppm   float64
+	real  Level // the part of level that is not injected
+}
+
+// actOnGas raises one level's alarm, and latches whatever the level requires and is not yet latched.
+func (s *State) actOnGas(d *detector, level Level, found finding) {
+	a, injected := &d.gas[level], level > found.real
+	withheld := s.withholds(d, injected)
+	// An alarm that a test raised must not stand for real gas.
+	if !a.active || !injected && a.injected() {
+		ppm := found.ppm
+		if !injected && level <= d.own {
+			ppm = d.believedPPM()
+		}
+		s.raise(a, d.describe(ppm, injected), Cause{PPM: &ppm, Clause: d.space.clauses.cite(d.space.Space, level)})
+		if !s.knownToPartner(a) {
+			s.renewLatches(d.space, level)
+			s.restartOnGas(d.space, level, withheld)
+		}
+	}
+	if t := gasTriggers[level]; level >= LevelShutdown && !d.space.latchedThroughout(t) {
+		s.trip(d.space, t, a.cause, withheld)
+	}
+}
+
+var gasTriggers = [levelCount]trigger{LevelShutdown: byShutdown, LevelDeEnergise: byDeEnergise}
+
+// forgetGas returns a detector's gas alarms at once.
+func (s *State) forgetGas(d *detector) {
+	for level := d.level(); level > LevelNormal; level-- {
+		s.clear(&d.gas[level])
+	}
+	s.endWaits(d)
 }
 
 // reaches returns the highest level at which ppm is at or above that fraction of the set point.
 func (d *detector) reaches(ppm, fraction float64) Level {
 	sp := d.space
-	// Where there is no power to cut, a high-range head's level still includes those below it.
+	// Where there is no power to cut, a high-range detector's level still includes those below it.
 	if ppm >= fraction*sp.setPoints[LevelDeEnergise] && d.serves.has(LevelDeEnergise) {
 		return sp.top
 	}
 	for level := sp.top; level > LevelNormal; level-- {
 		// Over-range could be any figure, unless another detector can tell.
 		unmeasurable := ppm >= d.RangePPM && !d.covered().has(level)
-		if unmeasurable || ppm >= fraction*sp.setPoints[level] && d.raises(level) {
+		if unmeasurable || ppm >= fraction*sp.setPoints[level] && d.raises(level, ppm, fraction) {
 			return level
 		}
 	}
 	return LevelNormal
 }
 
-// raises reports whether the detector serves a level now: every one does when no working one is meant to.
-func (d *detector) raises(level Level) bool { return d.serves.has(level) || !d.covered().has(level) }
+// raises reports whether the detector serves a level now. Every one does when no working
+// one is meant to, or when it reads too much for drift: its neighbour's cell may be dead.
+func (d *detector) raises(level Level, ppm, fraction float64) bool {
+	return d.serves.has(level) || !d.covered().has(level) || ppm >= fraction*driftFraction*d.RangePPM
+}
 
 // covered returns the levels that the detector can leave to those meant for them. Behind a dead
 // heartbeat its neighbours are as believable as it is, or that fault alone would start water.
@@ -113,19 +162,18 @@ func (d *detector) level() Level {
 	return level
 }
 
-func (s *State) raiseGas(d *detector, level Level, ppm float64, note string) Level {
-	s.raise(&d.gas[level], d.describe(ppm)+note, Cause{PPM: &ppm, Clause: d.space.clauses.cite(d.space.Space, level)})
-	return level
-}
-
-// tripOnGas latches whatever the level requires and is not yet latched.
-func (s *State) tripOnGas(d *detector, level Level) {
-	if level >= LevelShutdown && !d.space.latchedThroughout(byShutdown) {
-		s.trip(d.space, byShutdown, d.gas[LevelShutdown].cause)
+// assessRise warns of a leak that has not yet reached the alarm set point.
+func (s *State) assessRise(d *detector) {
+	if d.inhibit != nil || d.gas[LevelAlarm].active {
+		s.clear(&d.rising)
+		return
 	}
-	if level == LevelDeEnergise && !d.space.latchedThroughout(byDeEnergise) {
-		s.trip(d.space, byDeEnergise, d.gas[LevelDeEnergise].cause)
+	rate := d.space.RisePPMPerMin
+	rising := rate > 0 && d.health == healthy && d.serves.has(LevelAlarm) && d.trend.SustainedPerMin() >= rate
+	if rising && !d.rising.active {
+		s.raise(&d.rising, "by "+words.PPM(d.trend.SustainedPerMin())+" a minute", Cause{PPM: new(d.reading.Value)})
 	}
+	s.settleOn(&d.point, &d.rising, !rising && d.health == healthy)
 }
 
 // TakePeaks returns each detector's highest healthy reading since the last call, or NaN for none.
@@ -137,34 +185,14 @@ func (s *State) TakePeaks() []float64 {
 	return peaks
 }
 
-// higher returns the larger of two readings, where the first may be NaN for none.
-func higher(highest, ppm float64) float64 {
-	if highest >= ppm {
-		return highest
-	}
-	return ppm
-}
-
 // describe words a reading, which at the top of the detector's range is only a floor.
-func (d *detector) describe(ppm float64) string {
+func (d *detector) describe(ppm float64, injected bool) string {
+	text := words.PPM(ppm)
 	if ppm >= d.RangePPM {
-		return formatPPM(ppm) + " or more"
+		text += " or more"
 	}
-	return formatPPM(ppm)
-}
-
-// formatPPM keeps a tenth only under 100 ppm. From there it writes as the panel does: rounded down, in thousands.
-func formatPPM(ppm float64) string {
-	if !(ppm >= 100) {
-		return formatNumber(ppm) + " ppm"
+	if injected {
+		text += injectedNote
 	}
-	digits := strconv.Itoa(int(min(ppm, purePPM)))
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits + " ppm"
-}
-
-func formatNumber(value float64) string {
-	return strconv.FormatFloat(math.Round(value*10)/10, 'g', 8, 64)
+	return text
 }

@@ -2,12 +2,13 @@ package logic
 
 import (
 	"cmp"
-	"slices"
 )
 
 // nearOpeningsM is the distance from the exhaust outlet within which openings must
 // be shut on a gas alarm: ABS 5-12-8/3.3.3 vi b.
 const nearOpeningsM = 10
+
+const withheldAction = "Water and stops are withheld for this detector only. An alarm from any other detector is a real leak."
 
 // advice is what the crew should do, with the parts that let a display translate it.
 type advice struct{ action, own, name string }
@@ -22,7 +23,7 @@ func (p *Plant) advise(kind AlarmKind, space *Space) advice {
 		return advice{name: "relief_line", action: "A relief valve is releasing ammonia. Stay away from its outlet, and check the plant's pressures."}
 	}
 	a := advice{action: cmp.Or(p.Guidance[kind], kind.traits().action), own: p.Guidance[kind]}
-	if space == nil || !slices.Contains(gasAlarmKinds[:], kind) {
+	if space == nil || !kind.IsGas() {
 		return a
 	}
 	if space.Kind == Corridor || space.Kind == Storage {

@@ -1,14 +1,18 @@
 package logic
 
-import "strings"
+import (
+	"strings"
+
+	"nh3guard/logic/internal/words"
+)
 
 func (s *State) assessInput(in *input) {
 	in.judge(s.now)
-	s.followHealth(&in.point, &in.fault)
+	s.followHealth(&in.point, &in.fault, in.why)
 	if in.health != healthy {
 		// What it said before stands, and its return is no edge.
 		s.unsettled = s.unsettled || in.health == pending
-		in.armed, in.rising = false, timer{}
+		in.armed, in.rising, in.unproven = false, timer{}, unproven{}
 		in.alarm.freeze()
 		return
 	}
@@ -18,20 +22,27 @@ func (s *State) assessInput(in *input) {
 	in.asserted = in.rising.lasted(in.abnormal, s.now, in.Delay) || was && in.abnormal
 	edge := in.asserted && in.armed
 	in.armed = !in.abnormal || in.armed && !edge
+	down := in.asserted
+	if in.needsBeat {
+		down, edge = s.awaitBeat(in, edge)
+	}
 
 	switch in.traits.Role {
 	case Alarms:
 		if in.asserted && !in.alarm.active {
 			s.raise(&in.alarm, in.figure(), Cause{Clause: in.traits.Clause})
+			if in.traits.priority == PriorityEmergency {
+				s.endTestOnEmergency(in.alarm.cause.Text)
+			}
 		}
-		s.settle(&in.alarm, !in.abnormal)
+		s.settleOn(&in.point, &in.alarm, !in.abnormal)
 	case Shows:
 		if in.known && in.asserted != was {
 			s.record(Event{Kind: StatusChanged, Space: in.space.ID, Tag: in.Tag, Text: in.statusText()})
 		}
 	case Starts:
 		// A button that is already down at the start counts: it may be an emergency stop.
-		if edge || in.asserted && in.target.latches[in.start.trigger] == nil {
+		if edge || down && in.target.latches[in.start.trigger] == nil {
 			s.startByHand(in.target, in.start, in.Tag, in.actor())
 		}
 	case Operates:
@@ -59,7 +70,7 @@ func (in *input) figure() string {
 	if in.Low == nil && in.High == nil {
 		return ""
 	}
-	return strings.TrimSpace(formatNumber(in.reading.Value) + " " + in.Unit)
+	return strings.TrimSpace(words.Number(in.reading.Value) + " " + in.Unit)
 }
 
 func (in *input) statusText() string {

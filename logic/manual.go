@@ -53,6 +53,9 @@ func (s *State) startByHand(sp *space, start *manualStart, tag, actor string) {
 	if sp.latches[start.trigger] == nil {
 		sp.latches[start.trigger] = &latch{cause: cause, at: s.now}
 	}
+	sp.latches[start.trigger].asOf = s.stamp
+	sp.latches[start.trigger].untold = tag == "" && !s.feedsAll()
+	s.endTestOnEmergency(cause.Text)
 	// A second person's start is news: whoever made the first might otherwise reset both.
 	if a := &sp.started[start.trigger]; !a.active || a.cause.Actor != actor {
 		s.raise(a, actor, cause)

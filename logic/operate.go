@@ -4,9 +4,20 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"nh3guard/logic/internal/words"
 )
 
 const lampTestFor = 3 * time.Second
+
+// command carries out a command from a panel, and in a pair passes it on.
+func (s *State) command(c Command) Outcome {
+	result := s.execute(c)
+	if s.pair != nil && result.Granted {
+		result.Note = s.passOn(c)
+	}
+	return result
+}
 
 // execute carries out a command. Granted or refused, it leaves an event that names the actor.
 func (s *State) execute(c Command) Outcome {
@@ -51,6 +62,13 @@ func (s *State) dispatch(c Command, sp *space) []string {
 		return s.onDetector(c, s.calibrate)
 	case Test:
 		return s.onDetector(c, s.beginTest)
+	case TestWatchdog:
+		return s.beginWatchdogTest(c)
+	case CallEngineers:
+		s.raise(&s.call, "by "+c.Actor, Cause{Actor: c.Actor, Clause: InputKind(engineersCall).Traits().Clause})
+		return nil
+	case AcceptNodes:
+		return s.acceptChangedNodes(c)
 	case EndTest:
 		return s.endTest(c)
 	case Stop:
@@ -75,6 +93,15 @@ func (s *State) onOutput(c Command, do func(Command, *output) []string) []string
 	return refuse("There is no output %.40q.", c.Tag)
 }
 
+func (s *State) acceptChangedNodes(c Command) []string {
+	reason, refusals := requireReason(c.Reason)
+	if refusals == nil {
+		s.acceptNodes = true
+		s.record(Event{Kind: NodesAccepted, Actor: c.Actor, Text: "The PLC's changed node names are accepted: " + reason})
+	}
+	return refusals
+}
+
 func refuse(format string, args ...any) []string { return []string{fmt.Sprintf(format, args...)} }
 
 func outcome(refusals []string) Outcome {
@@ -89,14 +116,15 @@ func (s *State) silence(c Command, sp *space) {
 	}
 	heard := c.Alarms
 	if len(heard) == 0 {
-		heard = s.seenIn(sp)
+		heard = append(s.seenIn(sp), s.partnerAlarmsIn(sp)...)
 	}
 	for _, ref := range heard {
+		s.answerPartner(ref, answer{Actor: c.Actor, SilenceFor: span}, sp)
 		if a := s.listedByID[ref.ID]; a != nil && a.occurrence == ref.Occurrence && (sp == nil || a.about.space == sp) {
 			a.silencedUntil = max(a.silencedUntil, s.now+span)
 		}
 	}
-	s.record(Event{Kind: Silenced, Space: c.Space, Actor: c.Actor, Text: "Silenced for " + formatSpan(span)})
+	s.record(Event{Kind: Silenced, Space: c.Space, Actor: c.Actor, Text: "Silenced for " + words.Span(span)})
 }
 
 // seenIn names the alarms of a space, or of all for nil, that were raised before this step.
@@ -112,24 +140,35 @@ func (s *State) seenIn(sp *space) (seen []AlarmRef) {
 func (s *State) acknowledge(c Command) (refusals []string) {
 	before := s.lastEventID
 	for _, ref := range c.Alarms {
+		theirs := s.answerPartner(ref, answer{Actor: c.Actor, Acknowledged: true}, nil)
 		switch a := s.listedByID[ref.ID]; {
 		case a == nil || a.acknowledged:
-		case a.occurrence != ref.Occurrence:
-			refusals = append(refusals, "This is a new alarm; read it, then acknowledge again. "+a.cause.Text+".")
-		default:
-			a.acknowledged, a.escalated = true, false
-			event := a.event(Acknowledged)
-			event.Actor = c.Actor
-			s.record(event)
-			if !a.active {
-				s.unlist(a)
+			if theirs != nil {
+				s.record(Event{Kind: Acknowledged, Alarm: theirs.ID, Priority: theirs.Priority, Space: theirs.Space, Tag: theirs.Tag, Actor: c.Actor, Text: theirs.Text})
 			}
+		case a.occurrence != ref.Occurrence:
+			refusals = append(refusals, "This is a new alarm. Read it, then acknowledge again. "+a.cause.Text+".")
+		default:
+			s.accept(a, c.Actor)
 		}
 	}
 	if s.lastEventID == before && refusals == nil {
 		s.record(Event{Kind: Acknowledged, Space: c.Space, Actor: c.Actor, Text: "Nothing to acknowledge"})
 	}
 	return refusals
+}
+
+// accept marks an alarm as acknowledged.
+func (s *State) accept(a *alarm, actor string) {
+	a.acknowledged, a.escalated = true, false
+	event := a.event(Acknowledged)
+	event.Actor = actor
+	s.record(event)
+	if !a.active {
+		s.unlist(a)
+	} else if a == &s.call { // no button holds it
+		s.clear(a)
+	}
 }
 
 func (s *State) testLamps(c Command, only *space) {
@@ -146,15 +185,4 @@ func (s *State) oneOrAll(only *space) []*space {
 		return s.spaces
 	}
 	return []*space{only}
-}
-
-// formatSpan gives a duration as a person would say it.
-func formatSpan(span time.Duration) string {
-	switch {
-	case span >= time.Hour:
-		return formatNumber(span.Hours()) + " h"
-	case span >= time.Minute:
-		return formatNumber(span.Minutes()) + " min"
-	}
-	return formatNumber(span.Seconds()) + " s"
 }

@@ -31,6 +31,10 @@ type Link struct {
 	Timeout   time.Duration // three of these without a reading or a heartbeat is a loss
 	Heartbeat bool          // whether the PLC serves one
 	Watchdog  bool          // whether the controller feeds one
+	Poll      time.Duration // how often it is read
+	Unrated   bool          // its values carry no quality of their own
+	// Bus means that its devices answer in turn, so a sound poll can take many timeouts.
+	Bus bool
 }
 
 // SpaceKind selects a space's row of the cause-and-effect table.
@@ -104,6 +108,7 @@ type Detector struct {
 	Above       string // the source of release that it watches
 	// Counts means that it is read as an input card's counts, and Status that it has status rules.
 	Counts, Status bool
+	FaultAboveMA   float64 // zero unless it is a current loop
 
 	Calibrated          time.Time
 	CalibrationInterval time.Duration // zero means no reminder
@@ -151,6 +156,8 @@ func OutputKinds() []OutputKind {
 func (k OutputKind) Annunciates() bool {
 	return k == Sounder || k == Beacon || k == EngineersAlarm || k == CommonFault || k == CommonAlarm
 }
+
+func (k OutputKind) isWater() bool { return k == WaterScreen || k == Deluge || k == DelugePump }
 
 // isolates reports whether the output takes ammonia or power away.
 // Nobody may stop one, and after a reset it waits for the PLC's own start command.

@@ -11,7 +11,8 @@ import (
 )
 
 var (
-	pureImports = []string{"cmp", "fmt", "maps", "math", "slices", "strconv", "strings", "time", "unicode", "unicode/utf8"}
+	pureImports = []string{"cmp", "fmt", "maps", "math", "slices", "strconv", "strings", "time", "unicode", "unicode/utf8",
+		"nh3guard/logic/internal/series", "nh3guard/logic/internal/words"}
 	// Of those packages, these two can reach the world, so only these names may be used.
 	pureNames = map[string][]string{
 		"fmt":  {"Errorf", "Sprintf"},
@@ -52,7 +53,8 @@ func TestTheLogicIsPure(t *testing.T) {
 		t.Fatalf("in a sample, the check finds %q", got)
 	}
 	names, _ := filepath.Glob("*.go")
-	for _, name := range names {
+	parts, _ := filepath.Glob("internal/*/*.go")
+	for _, name := range append(names, parts...) {
 		if strings.HasSuffix(name, "_test.go") {
 			continue
 		}

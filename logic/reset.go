@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
+
+	"nh3guard/logic/internal/words"
 )
 
 // mostObstacles bounds the sentences for one space, since a large leak gives one for every detector.
@@ -18,13 +21,14 @@ func (s *State) reset(c Command, only *space) (refusals []string) {
 			continue
 		}
 		found = true
-		if obstacles := s.resetObstacles(sp); len(obstacles) > 0 {
+		if obstacles := s.resetObstacles(sp, false); len(obstacles) > 0 {
 			s.record(Event{Kind: ResetRefused, Space: sp.ID, Actor: c.Actor, Text: strings.Join(obstacles, " ")})
 			// A corridor's detector stands in the way of the space that it serves too.
 			said := func(obstacle string) bool { return slices.Contains(refusals, obstacle) }
 			refusals = append(refusals, slices.DeleteFunc(obstacles, said)...)
 		} else {
 			s.release(sp, c.Actor)
+			s.noteReset(sp, c.Actor)
 		}
 	}
 	if !found {
@@ -52,29 +56,30 @@ func (s *State) release(sp *space, actor string) {
 	}
 }
 
-// resetObstacles says, a sentence each, what stands in the way of a reset.
-func (s *State) resetObstacles(sp *space) []string {
+// resetObstacles says, a sentence each, what stands in the way of a reset. For one that the other
+// side of a pair has granted, only what this side can see counts: it may have lost its link.
+func (s *State) resetObstacles(sp *space, relayed bool) []string {
 	obstacles := []string{}
 	for _, acting := range append([]*space{sp}, sp.feeders...) {
-		if acting == sp || acting.latches[byShutdown] != nil || acting.latches[byBlindness] != nil {
+		if !relayed && (acting == sp || acting.latches[byShutdown] != nil || acting.latches[byBlindness] != nil) {
 			obstacles = append(obstacles, s.unacknowledged(acting)...)
 		}
-		if acting.blind && (acting == sp || acting.ShutdownWhenBlind) {
+		if acting.blind && (acting == sp || acting.ShutdownWhenBlind) && !(relayed && acting.cutOff) {
 			obstacles = append(obstacles, acting.Name+" has no working detector.")
 		}
 		for _, d := range acting.detectors {
-			if why := s.uncleared(d); why != "" {
+			if why := s.uncleared(d); why != "" && !(relayed && d.unseen(s.now)) {
 				obstacles = append(obstacles, d.Tag+" in "+acting.Name+" "+why+".")
 			}
 		}
 		for _, in := range acting.inputs {
-			if why := in.holds(sp); why != "" {
+			if why := in.holds(sp, s.now); why != "" && !(relayed && in.health != healthy) {
 				obstacles = append(obstacles, "Button "+in.Tag+" in "+acting.Name+" "+why+".")
 			}
 		}
 	}
 	for _, o := range sp.drives {
-		if slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && s.waits(&src, o) }) {
+		if slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && s.waits(&src, o) && !o.withheld }) {
 			obstacles = append(obstacles, "The sequence in "+sp.Name+" has not reached "+o.Tag+".")
 		}
 	}
@@ -86,7 +91,7 @@ func (s *State) resetObstacles(sp *space) []string {
 
 // unacknowledged gives no count, since a display shows all of a space's gas alarms as one.
 func (s *State) unacknowledged(sp *space) []string {
-	if slices.ContainsFunc(s.listedIn(sp), func(a *alarm) bool { return !a.acknowledged }) {
+	if slices.ContainsFunc(s.listedIn(sp), func(a *alarm) bool { return !a.acknowledged }) || s.partnerAlarmsIn(sp) != nil {
 		return refuse("An alarm in %s is not acknowledged.", sp.Name)
 	}
 	return nil
@@ -97,28 +102,41 @@ func (s *State) uncleared(d *detector) string {
 	switch wait := s.plant.Timing.ClearAfter; {
 	case d.inhibit != nil:
 		return ""
+	case d.isOffline():
+		return "is offline (" + d.why + "): return it to service, or ask an engineer to inhibit it"
 	case d.health == faulty:
-		return "is faulty (" + d.why + "): repair it, or have an engineer inhibit it"
+		return "is faulty (" + d.why + "): repair it, or ask an engineer to inhibit it"
 	case d.health != healthy:
 		return "cannot be read: " + d.why
 	case d.level() > LevelNormal:
 		limit := clearFraction * d.space.setPoints[LevelAlarm]
-		return "reads " + d.describe(s.shownPPM(d)) + ", and must stay under " + formatPPM(limit) + " for " + formatSpan(wait)
-	case d.fault.active:
-		return "has just recovered, and must stay healthy for " + formatSpan(wait)
+		return "reads " + d.describe(s.shownPPM(d), false) + ", and must stay under " + words.PPM(limit) + " for " + words.Span(wait)
+	case d.fault.active || d.offline.active:
+		return "has just recovered, and must stay healthy for " + words.Span(wait)
+	case d.link.doubted(s.now) || s.awaitsPartner(d.link):
+		return "cannot be read: " + inDoubt
 	}
 	return ""
 }
 
+const inDoubt = "its PLC has not shown that it is running"
+
+// unseen reports whether this controller knows nothing of the detector, and so nothing against it.
+func (d *detector) unseen(now time.Duration) bool {
+	return d.own == LevelNormal && (d.health < faulty || d.link.doubted(now))
+}
+
 // holds says why a start button keeps a space latched, or nothing. A lost link does not lift one.
 // A faulty one holds nothing, as nobody can inhibit it; its own alarm must be acknowledged instead.
-func (in *input) holds(sp *space) string {
+func (in *input) holds(sp *space, now time.Duration) string {
 	switch {
 	case in.start == nil || in.target != sp || in.health == faulty:
 	case in.health == healthy && in.abnormal:
 		return "is still pressed"
 	case (in.abnormal || !in.known) && sp.latches[in.start.trigger] != nil:
 		return "cannot be read: " + in.why
+	case in.health == healthy && in.link.doubted(now) && sp.latches[in.start.trigger] != nil:
+		return "cannot be read: " + inDoubt
 	}
 	return ""
 }

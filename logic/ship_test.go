@@ -31,12 +31,14 @@ type ship struct {
 	beats    float64
 	faults   []logic.Fault
 
-	demands  []logic.Demand
-	events   []logic.Event
-	released []string // every output that the PLC has been told to release
-	outcome  logic.Outcome
-	disk     disk
-	watcher  watcher // may be nil
+	demands   []logic.Demand
+	releasing map[string]bool // still to be written
+	unfed     []bool
+	events    []logic.Event
+	released  []string // every output that the PLC has been told to release
+	outcome   logic.Outcome
+	disk      disk
+	watcher   watcher // may be nil
 }
 
 // disk is what a controller has stored.
@@ -58,7 +60,7 @@ type trouble struct{ kind, name string }
 func newShip(t testing.TB, plant *logic.Plant) *ship {
 	s := &ship{
 		t: t, plant: plant, state: logic.New(plant), wall: launch,
-		acting:  map[string]bool{},
+		acting: map[string]bool{}, releasing: map[string]bool{},
 		earlier: map[string]bool{}, feedback: map[string]bool{}, troubles: map[trouble]bool{},
 	}
 	s.calm()
@@ -100,8 +102,9 @@ func (s *ship) step(report *logic.Report, commands ...logic.Command) {
 	effects := s.state.Step(in)
 	// As the real field does, it hears of demands only when they are said to have changed.
 	if effects.DemandsChanged {
-		s.demands = slices.Clone(effects.Demands)
+		s.takeDemands(effects.Demands)
 	}
+	s.unfed = slices.Clone(effects.Unfed)
 	s.events = append(s.events, effects.Events...)
 	if len(commands) > 0 {
 		s.outcome = effects.Outcomes[len(commands)-1]
@@ -111,10 +114,24 @@ func (s *ship) step(report *logic.Report, commands ...logic.Command) {
 	}
 }
 
+// takeDemands notes the releases, which are the only writes that put equipment back.
+func (s *ship) takeDemands(demands []logic.Demand) {
+	for i, demand := range demands {
+		tag, was := s.plant.Outputs[i].Tag, logic.Leave
+		if s.demands != nil {
+			was = s.demands[i]
+		}
+		if demand != was {
+			s.releasing[tag] = demand == logic.Rest && (was == logic.Act || s.plant.Pair)
+		}
+	}
+	s.demands = slices.Clone(demands)
+}
+
 // poll has each link report, write its outputs, and report again.
 func (s *ship) poll(commands ...logic.Command) {
-	s.beats++
 	for range 2 {
+		s.beats++
 		var reports []*logic.Report
 		for i := range s.plant.Links {
 			reports = append(reports, s.batches(i)...)
@@ -136,9 +153,9 @@ func (s *ship) batches(index int) []*logic.Report {
 	if whole == nil || whole.Lost != "" || !s.has("split", s.plant.Links[index].Name) {
 		return []*logic.Report{whole}
 	}
-	parts := []*logic.Report{{Link: index, Outputs: whole.Outputs}}
+	parts := []*logic.Report{{Link: index, Outputs: whole.Outputs, Partial: true}}
 	for _, sample := range slices.Backward(whole.Detectors) {
-		parts = append(parts, &logic.Report{Link: index, Detectors: []logic.Sample{sample}})
+		parts = append(parts, &logic.Report{Link: index, Detectors: []logic.Sample{sample}, Partial: true})
 	}
 	whole.Outputs, whole.Detectors = nil, nil
 	return append(parts, whole)
@@ -198,8 +215,14 @@ func (s *ship) readBack(index int, tag string) logic.ReadBack {
 }
 
 func (s *ship) mustWrite(index int) bool {
-	return index < len(s.demands) && s.demands[index] != logic.Leave &&
-		(s.demands[index] == logic.Act) != s.acting[s.plant.Outputs[index].Tag]
+	o := &s.plant.Outputs[index]
+	switch {
+	case index >= len(s.demands) || s.demands[index] == logic.Leave:
+		return false
+	case s.demands[index] == logic.Act:
+		return !s.acting[o.Tag]
+	}
+	return s.acting[o.Tag] && (s.releasing[o.Tag] || o.Kind.Annunciates())
 }
 
 func (s *ship) write() {
@@ -211,6 +234,9 @@ func (s *ship) write() {
 				s.released = append(s.released, o.Tag)
 			}
 			s.acting[o.Tag] = !s.acting[o.Tag]
+		}
+		if reachable && !s.has("refuse", o.Tag) {
+			delete(s.releasing, o.Tag)
 		}
 		if !s.has("jam", o.Tag) {
 			s.feedback[o.Tag] = s.acting[o.Tag]

@@ -17,19 +17,30 @@ func (s *State) View() View {
 		view.Spaces[i] = s.showSpace(sp)
 		view.Level = max(view.Level, sp.level())
 	}
-	byUrgency := slices.Clone(s.listed)
-	slices.SortFunc(byUrgency, func(a, b *alarm) int {
-		return cmp.Or(cmp.Compare(a.urgency(), b.urgency()), cmp.Compare(b.occurrence, a.occurrence))
-	})
-	for i, a := range byUrgency {
+	for i, a := range s.listed {
 		view.Alarms[i] = s.showAlarm(a)
-		view.Sounding = view.Sounding || a.sounds(s.now)
+		if left := (a.silencedUntil - s.now).Seconds(); view.Alarms[i].Silenced && (view.SilencedSeconds == 0 || left < view.SilencedSeconds) {
+			view.SilencedSeconds = left
+		}
 	}
+	if s.pair != nil {
+		s.showPartner(&view)
+	}
+	slices.SortFunc(view.Alarms, func(a, b Alarm) int {
+		return cmp.Or(cmp.Compare(a.urgency(), b.urgency()), cmp.Compare(b.Occurrence, a.Occurrence), cmp.Compare(a.ID, b.ID))
+	})
+	view.Sounding = slices.ContainsFunc(view.Alarms, func(a Alarm) bool { return !a.Acknowledged && !a.Silenced })
 	for i, l := range s.links {
-		view.Links[i] = LinkView{Name: l.Name, Up: l.up && l.fault == "", Fault: l.fault}
+		view.Links[i] = LinkView{Name: l.Name, Up: l.up && l.fault == "", Fault: l.fault, Server: l.server.Name, Simulated: l.server.Simulated}
 	}
 	if t := s.test; t != nil {
-		view.Test = &TestView{Tag: t.detector.Tag, Space: t.detector.space.ID, Actor: t.actor, InjectedPPM: t.ppm, RemainingSeconds: (t.until - s.now).Seconds()}
+		view.Test = &TestView{
+			Tag: t.notice.cause.Tag, Space: t.notice.cause.Space, Actor: t.actor,
+			InjectedPPM: t.ppm, RemainingSeconds: (t.until - s.now).Seconds(), Withholds: t.withhold,
+		}
+		if t.link != nil {
+			view.Test.Watchdog = t.link.Name
+		}
 	}
 	return view
 }
@@ -38,16 +49,16 @@ var priorities = []Priority{PriorityEmergency, PriorityAlarm, PriorityWarning, P
 
 // urgency is lowest for the alarm that a banner should show: the active before the
 // returned, then by priority, then the unacknowledged. A risk of explosion leads its priority.
-func (a *alarm) urgency() int {
-	rank := slices.Index(priorities, a.traits.priority)
-	if !a.active {
+func (a *Alarm) urgency() int {
+	rank := slices.Index(priorities, a.Priority)
+	if !a.Active {
 		rank += len(priorities)
 	}
 	rank *= 3
 	switch {
-	case a.kind == GasDeEnergise:
+	case a.Kind == GasDeEnergise:
 		return rank
-	case !a.acknowledged:
+	case !a.Acknowledged:
 		return rank + 1
 	}
 	return rank + 2
@@ -59,13 +70,27 @@ func (s *State) showAlarm(a *alarm) Alarm {
 		place = a.about.space.Space
 	}
 	advice := s.plant.advise(a.kind, place)
-	return Alarm{
+	if a.kind == TestRunning && s.test != nil && s.test.withhold {
+		advice.action, advice.name = withheldAction, "withheld"
+	}
+	view := Alarm{
 		ID: a.id, Occurrence: a.occurrence, Kind: a.kind, Space: a.cause.Space, Tag: a.cause.Tag,
 		Priority: a.traits.priority, Active: a.active, Acknowledged: a.acknowledged,
 		Silenced: !a.acknowledged && !a.sounds(s.now), Escalated: a.escalated,
 		Since: a.cause.Time, Text: a.cause.Text, Action: advice.action, Clause: a.cause.Clause,
-		OwnAction: advice.own, Advice: advice.name,
+		Detail: a.detail, PPM: a.cause.PPM, Injected: a.injected(), OwnAction: advice.own, Advice: advice.name,
 	}
+	d := a.about.detector
+	if d == nil {
+		return view
+	}
+	view.Position, view.OverRange = cmp.Or(d.Position, d.Above), view.PPM != nil && *view.PPM >= d.RangePPM
+	if left, waits := d.untilTrip(s.now); waits && a == &d.unconfirmed {
+		view.RemainingSeconds = new(left.Seconds())
+	} else if a.active && a == &d.ending && d.inhibit != nil {
+		view.RemainingSeconds = new((d.inhibit.until - s.now).Seconds())
+	}
+	return view
 }
 
 func (s *State) showSpace(sp *space) SpaceView {
@@ -83,10 +108,10 @@ func (s *State) showSpace(sp *space) SpaceView {
 		view.Entry = EntryNoAlarm
 	}
 	if view.Latched {
-		view.ResetBlockedBy = s.resetObstacles(sp)
+		view.ResetBlockedBy, view.Releases = s.resetObstacles(sp, false), sp.releases()
 	}
 	if sp.occupied() {
-		view.Exposure = sp.exposure.means(s.now)
+		view.Exposure = sp.means(s.now)
 	}
 	for level := LevelAlarm; level <= sp.top; level++ {
 		view.SetPoints = append(view.SetPoints, SetPointView{level, sp.setPoints[level]})
@@ -94,11 +119,21 @@ func (s *State) showSpace(sp *space) SpaceView {
 	for _, start := range manualStarts {
 		if sp.canStart[start.trigger] {
 			view.Startable = append(view.Startable, start.effect)
+			if view.Starts == nil {
+				view.Starts = map[Effect][]string{}
+			}
+			for _, o := range sp.drives {
+				if o.hasSource(sp, start.trigger) {
+					view.Starts[start.effect] = append(view.Starts[start.effect], o.Tag)
+				}
+			}
 		}
 	}
 	for i, d := range sp.detectors {
 		shown := s.showDetector(d)
-		if shown.PPM != nil && d.inhibit == nil && (view.PPM == nil || *shown.PPM > *view.PPM) {
+		// A duct's clean air says nothing of a room that is blind.
+		speaks := shown.PPM != nil && d.inhibit == nil && (!sp.blind || shown.Level > LevelNormal)
+		if speaks && (view.PPM == nil || *shown.PPM > *view.PPM) {
 			view.PPM, view.OverRange = shown.PPM, shown.OverRange
 		}
 		view.Detectors[i] = shown
@@ -112,13 +147,36 @@ func (s *State) showSpace(sp *space) SpaceView {
 	return view
 }
 
+// releases returns the tags of the equipment that the space's latches and holds keep active.
+func (sp *space) releases() (tags []string) {
+	var kept []*output
+	for t, l := range &sp.latches {
+		if l != nil {
+			kept = append(kept, sp.startedBy(trigger(t))...)
+		}
+	}
+	for _, o := range sp.outputs {
+		if o.held.active {
+			kept = append(kept, o)
+		}
+	}
+	slices.SortFunc(kept, func(a, b *output) int { return a.index - b.index })
+	for _, o := range slices.Compact(kept) {
+		if o.cause != nil {
+			tags = append(tags, o.Tag)
+		}
+	}
+	return tags
+}
+
 func (s *State) showDetector(d *detector) DetectorView {
 	view := DetectorView{
 		Tag: d.Tag, Name: d.Name, Position: cmp.Or(d.Position, d.Above), RangePPM: d.RangePPM,
-		Fault: d.why, Level: d.level(), Inhibit: d.inhibit.view(s.now),
+		Fault: d.why, Level: d.level(), Inhibit: d.inhibit.view(s.now), Offline: d.isOffline(),
 	}
 	if d.health == healthy {
 		ppm := s.shownPPM(d)
+		view.Trend = d.trend.Direction(d.RangePPM)
 		view.PPM, view.OverRange, view.Injected = &ppm, ppm >= d.RangePPM, s.injectedPPM(d) > math.Max(d.reading.Value, 0)
 	}
 	if d.CalibrationInterval > 0 {
@@ -141,7 +199,7 @@ func showInput(in *input) InputView {
 func (s *State) showOutput(o *output) OutputView {
 	view := OutputView{
 		Tag: o.Tag, Name: o.Name, Kind: o.Kind, State: o.state(), Demanded: o.demand == Act,
-		Acting: o.readBack.contact(), Held: o.held.active,
+		Acting: o.readBack.contact(), Held: o.held.active, HasFeedback: o.Feedback, Withheld: o.withheld,
 		Stoppable: o.demand == Act && o.mayBeStopped(), Stop: o.stop.view(s.now), RunSeconds: math.Floor(o.ranFor.Seconds()),
 	}
 	if o.Feedback {

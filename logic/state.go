@@ -2,7 +2,10 @@ package logic
 
 import (
 	"math"
+	"slices"
 	"time"
+
+	"nh3guard/logic/internal/series"
 )
 
 // State is everything that the logic knows. One goroutine owns it.
@@ -10,6 +13,9 @@ type State struct {
 	plant *Plant
 	now   time.Duration
 	wall  time.Time
+	// stamp is now, but greater in every step than in the last, so that it orders what happens at one instant.
+	stamp time.Duration
+	pair  *pair // nil for a single controller
 
 	links     []*link
 	spaces    []*space
@@ -22,6 +28,7 @@ type State struct {
 	outputByTag   map[string]*output
 
 	faults     []*alarm // the controller's own, made when first reported
+	call       alarm    // to the engineers, from a panel
 	listed     []*alarm // in no particular order
 	listedByID map[string]*alarm
 	// occurrences counts raisings. Those up to seenOccurrences came before
@@ -37,6 +44,9 @@ type State struct {
 	outcomes       []Outcome
 	demands        []Demand
 	demandsChanged bool
+	unfed          []bool
+	acceptNodes    bool
+	resuming       bool // this is the first step, whose demands are those from before a restart
 }
 
 type space struct {
@@ -58,6 +68,7 @@ type space struct {
 
 	sighted bool   // some detector is healthy
 	blind   bool   // none is, and none is still to be read
+	cutOff  bool   // it is blind, and a lost link has a part in that
 	live    Level  // the highest active gas alarm's level
 	gas     *Cause // that alarm
 
@@ -67,10 +78,12 @@ type space struct {
 
 	leave, warn   *Cause // why its sounders mean "leave", and why its beacons are lit
 	calling       *Cause // an alarm that sounds here until it is acknowledged
+	fault         *Cause // an active fault alarm of its own
 	lampTest      *Cause
 	lampTestUntil time.Duration
 
-	exposure exposure
+	exposure series.Exposure
+	resets
 }
 
 type detector struct {
@@ -79,14 +92,21 @@ type detector struct {
 	space    *space
 	serves   levelSet
 	measures levelSet // it serves that level, and its range reaches the set point
+	watches  bool     // it samples the room, so it can vouch for it
 
-	own     Level // what its own reading reaches, with nothing injected
-	peakPPM float64
-	inhibit *bypass
+	ppm          float64 // its reading, or what is injected; zero if neither may raise a level
+	own, reached Level   // what its own reading reaches, and what ppm does
+	waits        [levelCount]wait
+	peakPPM      float64
+	trend        series.Trend
+	inhibit      *bypass
+	edition      edition // of the inhibit
 
-	gas              [levelCount]alarm
-	fault, inhibited alarm
-	calibration      calibration
+	gas                 [levelCount]alarm
+	unconfirmed, rising alarm
+	fault, offline      alarm
+	inhibited, ending   alarm
+	calibration         calibration
 }
 
 type input struct {
@@ -102,6 +122,9 @@ type input struct {
 	asserted bool  // it has been so for its delay
 	armed    bool  // it has been seen at rest, so the next assertion is an edge
 	known    bool  // it has been read since the start
+	// needsBeat is true of a button that a stopped PLC's zeros would press. An emergency stop never waits.
+	needsBeat bool
+	unproven  unproven
 
 	alarm, fault alarm
 }
@@ -117,6 +140,7 @@ type output struct {
 
 	readBack, feedback point
 	refused            string
+	stuck              bool // its feedback was on while nothing asked for it, and has not been off since
 
 	demand Demand
 	cause  *Cause // why it is wanted, stopped or not; nil when it is not
@@ -125,14 +149,21 @@ type output struct {
 	called  *Cause
 	waiting bool // it is latched, and its turn has not come
 	stop    *bypass
+	edition edition // of the stop
 	ranFor  time.Duration
+
+	withheld bool    // a test's stimulus would make it act
+	rewired  *wiring // what it was before the vessel file changed it during a trip
 
 	seen bool // it has been read back since its link came up
 	owed bool // the controller made it act, and has not seen it rest since
+	// found runs while it acts against its demand.
+	found timer
 	// The last events to make it act and to let it rest.
 	demandedBy, releasedBy uint64
 
 	agreement
+	partnered
 	failed, held, stopped, overrun alarm
 }
 
@@ -145,6 +176,9 @@ func New(plant *Plant) *State {
 		detectorByTag: map[string]*detector{},
 		outputByTag:   map[string]*output{},
 		demands:       make([]Demand, len(plant.Outputs)),
+		unfed:         make([]bool, len(plant.Links)),
+		call:          alarm{kind: engineersCall, about: &subject{key: "panel"}},
+		resuming:      true,
 	}
 	links := map[string]*link{}
 	for i := range plant.Links {
@@ -181,7 +215,7 @@ func New(plant *Plant) *State {
 }
 
 func (s *State) addSpace(config *Space) {
-	sp := &space{Space: config, clauses: s.plant.clauses(config), exposure: exposure{ppm: math.NaN()}}
+	sp := &space{Space: config, clauses: s.plant.clauses(config)}
 	sp.setPoints, sp.top = s.plant.setPoints(config, sp.clauses), config.topLevel(false)
 	sp.unseeing = alarm{kind: Blind, about: &subject{key: sp.ID, space: sp}}
 	for _, start := range manualStarts {
@@ -193,21 +227,30 @@ func (s *State) addSpace(config *Space) {
 func (s *State) addDetector(config *Detector, l *link) {
 	sp := s.spaceByID[config.Space]
 	d := &detector{Detector: config, point: point{link: l}, space: sp, peakPPM: math.NaN()}
+	// A duct carries the room's air only while its fan runs, and thins it.
+	d.watches = !d.ExhaustDuct || !slices.ContainsFunc(s.plant.Detectors, func(other Detector) bool {
+		return other.Space == d.Space && !other.ExhaustDuct
+	})
 	about := sp.subject(d.Tag, d.Name)
+	about.detector = d
 	for level := LevelAlarm; level < levelCount; level++ {
 		if d.Serves(level) {
 			d.serves.add(level)
 		}
-		if d.Serves(level) && d.RangePPM >= sp.setPoints[level] {
+		if d.Serves(level) && !d.ExhaustDuct && d.RangePPM >= sp.setPoints[level] {
 			d.measures.add(level)
 		}
 		d.gas[level] = alarm{kind: gasAlarmKinds[level], about: about}
 	}
 	d.fault = alarm{kind: DetectorFault, about: about}
+	d.offline = alarm{kind: DetectorOffline, about: about}
+	d.unconfirmed = alarm{kind: GasUnconfirmed, about: about}
+	d.rising = alarm{kind: GasRising, about: about}
 	d.inhibited = alarm{kind: Inhibited, about: about}
+	d.ending = alarm{kind: InhibitEnding, about: about}
 	d.calibration.due = alarm{kind: CalibrationDue, about: about}
 	d.noteCalibration(time.Time{})
-	l.points = append(l.points, &d.point)
+	l.points, l.polled = append(l.points, &d.point), true
 	sp.detectors = append(sp.detectors, d)
 	s.detectors, s.detectorByTag[d.Tag] = append(s.detectors, d), d
 }
@@ -220,10 +263,12 @@ func (s *State) addInput(config *Input, l *link) {
 	if in.start != nil && sp.served != nil && !sp.canStart[in.start.trigger] {
 		in.target = sp.served
 	}
+	isButton := in.traits.Role == Starts || in.traits.Role == Operates
+	in.needsBeat = l.Heartbeat && isButton && in.traits.Effect != StartEmergencyStop && in.Asserted(0)
 	about := sp.subject(in.Tag, in.Name)
 	in.alarm = alarm{kind: AlarmKind(in.Kind), about: about}
 	in.fault = alarm{kind: DetectorFault, about: about}
-	l.points = append(l.points, &in.point)
+	l.points, l.polled = append(l.points, &in.point), true
 	sp.inputs = append(sp.inputs, in)
 	s.inputs = append(s.inputs, in)
 }
@@ -231,6 +276,7 @@ func (s *State) addInput(config *Input, l *link) {
 func (s *State) addOutput(config *Output, l *link) {
 	sp := s.spaceByID[config.Space]
 	o := &output{Output: config, index: len(s.outputs), space: sp, readBack: point{link: l}, feedback: point{link: l}}
+	o.partner.link = l
 	if o.Kind == PowerIsolation {
 		sp.top = sp.topLevel(true)
 	}
@@ -239,7 +285,7 @@ func (s *State) addOutput(config *Output, l *link) {
 	o.held = alarm{kind: OutputHeld, about: about}
 	o.stopped = alarm{kind: OutputStopped, about: about}
 	o.overrun = alarm{kind: DelugeTime, about: about}
-	l.points = append(l.points, &o.readBack, &o.feedback)
+	l.points = append(l.points, &o.readBack, &o.feedback, &o.partner)
 	l.outputs = append(l.outputs, o)
 	sp.outputs = append(sp.outputs, o)
 	s.outputs, s.outputByTag[o.Tag] = append(s.outputs, o), o

@@ -14,8 +14,8 @@ type Inputs struct {
 
 // Fault is a failure in the controller's own parts.
 type Fault struct {
-	Kind  AlarmKind // StorageFailed, MQTTLost, ComponentFailed or StateLost
-	Name  string    // the part; with Kind, it identifies the alarm
+	Kind  AlarmKind // such as StorageFailed, MQTTLost or ComponentFailed
+	Name  string    // the part, or a detector's tag; with Kind, it identifies the alarm
 	Cause string    // never empty
 }
 
@@ -27,15 +27,20 @@ type Effects struct {
 	Outcomes       []Outcome // parallel to the commands
 	// Unfed runs parallel to the plant's links, and marks those whose watchdog must not be fed now.
 	Unfed []bool
+	// AcceptNodes asks the links to believe the nodes whose names have changed.
+	AcceptNodes bool
+	// PartnerNews means that the other side has changed the view without an event, or waits for an answer.
+	PartnerNews bool
 }
 
 // Step advances the state. It allocates nothing unless something changes.
 func (s *State) Step(in Inputs) Effects {
 	s.accrue(in.Now)
-	s.now, s.wall = in.Now, in.Wall
-	s.seenOccurrences = s.occurrences
+	s.now, s.wall, s.stamp = in.Now, in.Wall, max(in.Now, s.stamp+1)
+	s.seenOccurrences, s.acceptNodes = s.occurrences, false
 
 	s.receive(in.Report)
+	partnerNews := s.pair != nil && s.followPartner(in.Partner)
 	s.followFaults(in.Faults)
 	s.assess()
 
@@ -48,17 +53,23 @@ func (s *State) Step(in Inputs) Effects {
 	s.pressed = s.pressed[:0]
 	s.outcomes = s.outcomes[:0]
 	for _, command := range in.Commands {
-		s.outcomes = append(s.outcomes, s.execute(command))
+		s.outcomes = append(s.outcomes, s.command(command))
 		s.assess()
 	}
 
 	s.demandsChanged = false
 	s.demandProtection()
 	s.demandAnnunciation()
+	for i, l := range s.links {
+		s.unfed[i] = s.test != nil && s.test.link == l || s.pair != nil && l.stage != feeding
+	}
 
 	events := s.events
-	s.events = s.events[:0]
-	return Effects{Demands: s.demands, DemandsChanged: s.demandsChanged, Events: events, Outcomes: s.outcomes}
+	s.events, s.resuming = s.events[:0], false
+	return Effects{
+		Demands: s.demands, DemandsChanged: s.demandsChanged, Events: events, Outcomes: s.outcomes,
+		Unfed: s.unfed, AcceptNodes: s.acceptNodes, PartnerNews: partnerNews,
+	}
 }
 
 // assess brings alarms and latches up to date with the readings. Repeating it changes nothing.
@@ -81,7 +92,7 @@ func (s *State) assess() {
 // accrue counts the time since the last step, during which nothing changed.
 func (s *State) accrue(now time.Duration) {
 	for _, space := range s.spaces {
-		space.exposure.advance(s.now, now)
+		space.exposure.Advance(s.now, now)
 	}
 	for _, output := range s.outputs {
 		if output.Kind == Deluge && output.demand == Act {

@@ -1,6 +1,12 @@
 package logic
 
-import "time"
+import (
+	"math"
+	"time"
+)
+
+// longAgo is before anything in this run, and far from overflow.
+const longAgo = time.Duration(math.MinInt64 / 4)
 
 // timer measures how long a condition has held without a break.
 type timer struct {

@@ -41,7 +41,16 @@ type latch struct {
 	cause    Cause
 	at       time.Duration
 	restored bool // from before a restart, so its waits are over
+	withheld bool // by a test's stimulus, which starts no water and stops nothing
+
+	// In a pair, the other side's reset covers it only if that came after asOf, the stamp of its latest cause.
+	asOf time.Duration
+	// untold marks a manual start that has reached neither the PLC nor the other side.
+	untold bool
 }
+
+// isReal is false for no latch, and for a withheld one.
+func (l *latch) isReal() bool { return l != nil && !l.withheld }
 
 // source is a latch that can start an output.
 type source struct {
@@ -70,9 +79,14 @@ func (s *State) wire(o *output) {
 			continue
 		}
 		o.addSource(other, byShutdown)
-		for _, t := range []trigger{byBlindness, byEmergencyStop} {
-			if slices.Contains(effects[t], o.Kind) {
-				o.addSource(other, t)
+		for t := byBlindness; t < triggerCount; t++ {
+			if !slices.Contains(effects[t], o.Kind) {
+				continue
+			}
+			// A pump alone is no deluge, and a corridor's button must still reach the space that it serves.
+			could := other.canStart[t]
+			if o.addSource(other, t); o.Kind == DelugePump || other.served != nil && !o.Kind.isolates() {
+				other.canStart[t] = could
 			}
 		}
 	}
@@ -100,11 +114,6 @@ func (o *output) hasSource(sp *space, t trigger) bool {
 	return slices.ContainsFunc(o.sources, func(src source) bool { return src.space == sp && src.trigger == t })
 }
 
-// hasGas reports whether a gas alarm is active in the source's space, or its corridors or stores.
-func (src source) hasGas() bool {
-	return src.space.gas != nil || slices.ContainsFunc(src.space.feeders, func(feeder *space) bool { return feeder.gas != nil })
-}
-
 // spreadsTo returns the other space that an automatic trigger latches: a corridor
 // or store shuts down the space that it serves, but cuts only its own power.
 func (sp *space) spreadsTo(t trigger) *space {
@@ -116,22 +125,28 @@ func (sp *space) spreadsTo(t trigger) *space {
 
 func (sp *space) latchedThroughout(t trigger) bool {
 	other := sp.spreadsTo(t)
-	return sp.latches[t] != nil && (other == nil || other.latches[t] != nil)
+	return sp.latches[t].isReal() && (other == nil || other.latches[t].isReal())
 }
 
-// trip latches an automatic trigger.
-func (s *State) trip(origin *space, t trigger, cause Cause) {
-	for _, sp := range []*space{origin, origin.spreadsTo(t)} {
-		if sp == nil || sp.latches[t] != nil {
+// trip latches an automatic trigger. A real trip takes the place of a withheld one.
+func (s *State) trip(origin *space, t trigger, cause Cause, withheld bool) {
+	for _, sp := range [...]*space{origin, origin.spreadsTo(t)} {
+		if sp == nil || sp.latches[t].isReal() || sp.latches[t] != nil && withheld {
 			continue
+		}
+		text := sp.Name + " " + tripWords[t] + ". " + cause.Text
+		if withheld {
+			text = sp.Name + " trips in a test that withholds water and stops. " + cause.Text
 		}
 		latched := cause
 		latched.eventID = s.record(Event{
 			Kind: Tripped, CauseID: cause.eventID, Space: sp.ID, Tag: cause.Tag, PPM: cause.PPM,
-			Clause: cause.Clause, Text: sp.Name + " " + tripWords[t] + ". " + cause.Text,
+			Clause: cause.Clause, Text: text,
 		})
-		sp.latches[t] = &latch{cause: latched, at: s.now}
-		s.restartStopped(sp, t)
+		sp.latches[t] = &latch{cause: latched, at: s.now, asOf: s.stamp, withheld: withheld}
+		if !withheld {
+			s.restartStopped(sp, t)
+		}
 	}
 }
 
@@ -166,15 +181,23 @@ func (sp *space) level() Level {
 // waits reports whether a latched source has still to reach an output's turn.
 func (s *State) waits(src *source, o *output) bool {
 	l := src.space.latches[src.trigger]
-	return l != nil && !l.restored && src.space.latches[byDeEnergise] == nil && s.now-l.at < o.After
+	if l == nil || l.restored {
+		return false
+	}
+	hurry := src.space.latches[byDeEnergise]
+	return (hurry == nil || hurry.withheld && !l.withheld) && s.now-l.at < o.After
 }
 
-// tripCause returns why latches make an output act, or nil; and whether one will later.
-func (s *State) tripCause(o *output) (cause *Cause, waiting bool) {
+// tripCause returns why latches make an output act, or nil; whether one will later; and one that a test withholds.
+func (s *State) tripCause(o *output) (cause *Cause, waiting bool, withheld *latch) {
 	for i := range o.sources {
 		src := &o.sources[i]
 		l := src.space.latches[src.trigger]
 		if l == nil {
+			continue
+		}
+		if l.withheld && o.Kind != GasEvacuation {
+			withheld = l
 			continue
 		}
 		if s.waits(src, o) {
@@ -187,7 +210,7 @@ func (s *State) tripCause(o *output) (cause *Cause, waiting bool) {
 				src.cause.Clause = cmp.Or(src.space.clauses.Effects[o.Kind], l.cause.Clause)
 			}
 		}
-		return &src.cause, false
+		return &src.cause, false, nil
 	}
-	return nil, waiting
+	return nil, waiting, withheld
 }

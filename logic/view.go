@@ -50,10 +50,13 @@ type Alarm struct {
 	Injected  bool     `json:"injected,omitempty"` // by a test
 	// OwnAction is the vessel file's guidance, if Action begins with that.
 	OwnAction string `json:"own_action,omitempty"`
-	// Advice is "relief_line" where Action is a relief line's, and "shut_openings" where it ends with that sentence.
+	// Advice is "relief_line" or "withheld" where Action is a relief line's or such a test's,
+	// and "shut_openings" where it ends with that sentence.
 	Advice string `json:"advice,omitempty"`
 	// RemainingSeconds is the time until the trip that the alarm warns of.
 	RemainingSeconds *float64 `json:"remaining_s,omitempty"`
+	// Side names the other controller of a pair, for an alarm that only it has.
+	Side Side `json:"side,omitempty"`
 }
 
 // Entry is what the display at a space's door says.
@@ -61,7 +64,7 @@ type Entry string
 
 // The answers to "may I go in?".
 const (
-	EntryUnknown   Entry = "unknown"   // no detector there can be believed
+	EntryUnknown   Entry = "unknown"   // no detector there works
 	EntryForbidden Entry = "forbidden" // a gas alarm is active, or the space is latched
 	EntryNoAlarm   Entry = "no_alarm"
 )

@@ -1,0 +1,87 @@
+package logic
+
+import (
+	"math"
+	"time"
+)
+
+// heartbeat follows the value by which a PLC shows that its program runs.
+//
+// A stopped PLC serves zeros with a Good status, and its heartbeat changes once more as it goes
+// to zero. So any change keeps the link up, but only a change to another value is a beat.
+type heartbeat struct {
+	value             float64
+	known             bool
+	readAt, changedAt time.Duration
+
+	beats     uint64
+	beatAt    time.Duration
+	beatValue float64
+	counts    bool             // its last two beats differed, so it is no toggle, and zero is unusual
+	gaps      [2]time.Duration // between the last three beats
+}
+
+func (h *heartbeat) take(r Reading, now, timeout time.Duration) {
+	// A pause in the polls is not the heartbeat's fault, and a toggle may come out of it unchanged.
+	h.changedAt += max(0, now-h.readAt-timeout)
+	h.readAt = now
+	if r.Quality != Good || math.IsNaN(r.Value) || h.known && r.Value == h.value {
+		return
+	}
+	if h.known && r.Value != 0 {
+		h.gaps = [...]time.Duration{now - h.beatAt, h.gaps[0]}
+		h.counts = h.beats > 0 && r.Value != h.beatValue
+		h.beats, h.beatAt, h.beatValue = h.beats+1, now, r.Value
+	}
+	h.value, h.known, h.changedAt = r.Value, true, now
+}
+
+// falters reports the first signs of a stopped program, before they last long enough to be a loss.
+func (h *heartbeat) falters(now, timeout time.Duration) bool {
+	return h.beats == 0 || h.counts && h.value == 0 || (now-h.beatAt)/2 > max(h.gaps[0], h.gaps[1], timeout/2)
+}
+
+// proven reports whether the point was read in this step, from a PLC whose program has just shown that it runs.
+func (s *State) proven(p *point) bool { return p.provenIn == s.stamp }
+
+// settleOn clears an alarm once its condition has been gone from one proven reading to another,
+// clear_after apart. Time alone clears nothing, so neither does a link that has gone silent.
+func (s *State) settleOn(p *point, a *alarm, gone bool) {
+	if !a.active || gone && !s.proven(p) {
+		return
+	}
+	span := s.plant.Timing.ClearAfter
+	if p.link.Heartbeat {
+		span = max(span, 1)
+	}
+	if a.calm.lasted(gone, s.now, span) {
+		s.clear(a)
+	}
+}
+
+// unproven is a press that a stopped PLC's zeros could have made.
+type unproven struct {
+	since time.Duration // the stamp of the step that first saw it; zero for none
+	edge  bool
+	// amidBeats means that the heartbeat was not zero meanwhile, so it may count though it has ended.
+	amidBeats bool
+}
+
+// awaitBeat holds a normally-closed button's press until a later beat shows that it was real.
+func (s *State) awaitBeat(in *input, edge bool) (down, wasEdge bool) {
+	press, l := &in.unproven, in.link
+	switch {
+	case l.doubted(s.now):
+		*press, in.armed = unproven{}, false
+	case press.since != 0 && press.since < s.stamp && s.proven(&in.point):
+		down = in.asserted || press.edge && press.amidBeats
+		wasEdge, *press = down && press.edge, unproven{}
+	case in.asserted:
+		if press.since == 0 {
+			press.since = s.stamp
+		}
+		press.edge = press.edge || edge
+		press.amidBeats = press.amidBeats || l.wholeAt == s.now && l.heartbeat.value != 0
+	}
+	return down, wasEdge
+}
