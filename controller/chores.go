@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"math/rand/v2"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -35,9 +36,15 @@ func (c *Controller) prepare() {
 		l.tags = append(l.tags, d.Tag)
 	}
 
+	if c.options.Partner != nil {
+		l.state.Pair(c.options.Side, rand.Uint64()|1, c.options.Vessel.Hash)
+	}
+
 	var memory logic.Memory
 	if found, err := c.options.Journal.Load(savedState, &memory); err != nil {
 		l.state.Forget(err.Error(), wall)
+	} else if found && c.options.FromBackup {
+		l.state.RestoreHistory(memory, wall)
 	} else if found {
 		l.state.Restore(memory, wall)
 	}
@@ -50,11 +57,17 @@ func (c *Controller) prepare() {
 	l.began = time.Now()
 	c.latest.Store(&publication{superseded: make(chan struct{})})
 	c.step(request{}) // which shows the first snapshot
+	if c.options.FromBackup {
+		c.save() // from here on the state is this controller's own
+	}
 }
 
 func (c *Controller) doChores(now time.Duration, wall time.Time) {
 	l := &c.loop
 	if due(&l.showAt, now, showEvery) {
+		if c.options.Partner != nil {
+			c.options.Partner.Tell(l.state.Share())
+		}
 		c.show(wall)
 	}
 	if due(&l.sampleAt, now, sampleEvery) {
@@ -83,11 +96,12 @@ func (c *Controller) show(wall time.Time) {
 	vessel := c.options.Vessel
 	view := c.loop.state.View()
 	simulated := c.options.Simulated || slices.ContainsFunc(view.Links, func(l logic.LinkView) bool { return l.Simulated })
+	names, hasNames := c.options.Field.(nodeNames)
 	old := c.latest.Swap(&publication{
 		snapshot: &Snapshot{
 			Vessel: vessel.ID, Name: vessel.Name, Rules: vessel.Plant.Rules.Name,
 			Time: wall, Started: c.loop.started, Simulated: simulated,
-			Revision: c.loop.revision, View: view, Upkeep: c.upkeep.Load(),
+			Revision: c.loop.revision, View: view, Upkeep: c.upkeep.Load(), NodesChanged: hasNames && names.NodesChanged(),
 		},
 		superseded: make(chan struct{}),
 	})

@@ -22,6 +22,23 @@ type Field interface {
 	Alive()
 }
 
+// A [Field] may have these as well. None may block.
+type (
+	// watchdogs takes, parallel to the links, whose watchdog must not be fed.
+	watchdogs interface{ Unfed([]bool) }
+	// nodeNames notices that a PLC download has given a node to another variable.
+	nodeNames interface {
+		NodesChanged() bool
+		AcceptNodes() int
+	}
+)
+
+// Partner is the way to the other side of a pair.
+type Partner interface {
+	// Tell must not block. Each share replaces any that has not yet been sent.
+	Tell(*logic.Share)
+}
+
 // Journal is the way to the disk. Only Load, called before the loop starts, may block.
 type Journal interface {
 	// Append may be called from any goroutine, with a slice that the caller will reuse.
@@ -37,6 +54,11 @@ type Options struct {
 	Field     Field
 	Journal   Journal
 	Simulated bool
+	// FromBackup means that the journal's saved state is history, and must start nothing.
+	FromBackup bool
+	// Side and Partner are set in a pair.
+	Side    logic.Side
+	Partner Partner
 }
 
 // errStopped answers a command that comes after the loop has ended.
@@ -60,6 +82,7 @@ type request struct {
 	report  *logic.Report
 	command *logic.Command
 	fault   *logic.Fault
+	share   *logic.Share
 	done    chan logic.Outcome // with room for the one answer
 }
 
@@ -89,6 +112,11 @@ func (c *Controller) Report(report *logic.Report) {
 // When it returns, Latest shows the result.
 func (c *Controller) Command(ctx context.Context, command logic.Command) (logic.Outcome, error) {
 	return c.submit(ctx, c.requests, request{command: &command})
+}
+
+// Hear gives the loop what the other side of a pair has said, and returns once it has acted on it.
+func (c *Controller) Hear(ctx context.Context, share *logic.Share) {
+	_, _ = c.submit(ctx, c.requests, request{share: share}) // only fails once stopping
 }
 
 // SetFault raises an alarm about one of the controller's own parts, or with a nil cause lets it return.

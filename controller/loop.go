@@ -26,6 +26,7 @@ type loop struct {
 	started time.Time // for display
 	faults  []logic.Fault
 	tags    []string
+	unfed   []bool // as the field last heard
 
 	revision uint64
 	// When each chore is next due, on the logic's clock.
@@ -65,7 +66,7 @@ func (c *Controller) step(r request) time.Duration {
 	if r.fault != nil {
 		l.setFault(*r.fault)
 	}
-	in := logic.Inputs{Now: time.Since(l.began), Wall: c.wall(), Report: r.report, Faults: l.faults}
+	in := logic.Inputs{Now: time.Since(l.began), Wall: c.wall(), Report: r.report, Faults: l.faults, Partner: r.share}
 	if r.command != nil {
 		in.Commands = []logic.Command{*r.command}
 	}
@@ -78,11 +79,14 @@ func (c *Controller) step(r request) time.Duration {
 		c.options.Field.Demand(effects.Demands)
 		runtime.Gosched() // the writer that this woke runs now, on a processor that is already awake
 	}
+	c.passToField(effects)
 	c.options.Field.Alive()
 
 	if len(effects.Events) > 0 {
 		c.options.Journal.Append(effects.Events)
 		c.options.Journal.Save(savedState, l.state.Memory())
+	}
+	if len(effects.Events) > 0 || effects.PartnerNews || r.command != nil {
 		l.revision++
 		l.showAt = min(l.showAt, in.Now)
 	}
@@ -99,6 +103,17 @@ func (c *Controller) step(r request) time.Duration {
 		r.done <- logic.Outcome{}
 	}
 	return wait
+}
+
+// passToField hands on the effects that are not demands.
+func (c *Controller) passToField(effects logic.Effects) {
+	if field, can := c.options.Field.(watchdogs); can && !slices.Equal(effects.Unfed, c.loop.unfed) {
+		c.loop.unfed = append(c.loop.unfed[:0], effects.Unfed...)
+		field.Unfed(effects.Unfed)
+	}
+	if field, can := c.options.Field.(nodeNames); can && effects.AcceptNodes {
+		field.AcceptNodes()
+	}
 }
 
 func (l *loop) setFault(fault logic.Fault) {

@@ -19,6 +19,8 @@ type Snapshot struct {
 	Revision uint64 `json:"revision"`
 	logic.View
 	Upkeep *Upkeep `json:"upkeep,omitempty"` // nil until the records have been read
+	// NodesChanged means that a PLC download has changed a node's name, which an engineer may accept.
+	NodesChanged bool `json:"nodes_changed,omitempty"`
 }
 
 // Upkeep is what an office ashore wants to know of the engineer's records.

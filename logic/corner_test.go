@@ -22,17 +22,19 @@ func output(p *logic.Plant, tag string) *logic.Output {
 	return &p.Outputs[slices.IndexFunc(p.Outputs, func(o logic.Output) bool { return o.Tag == tag })]
 }
 
-func TestADetectorLimitedToTheAlarmGoesNoHigher(t *testing.T) {
-	plant := refitted(t, "trawler", func(p *logic.Plant) { p.Detectors[0].Levels = []logic.Level{logic.LevelAlarm} })
-	newShip(t, plant).must("read AT-101 10000", "expect space machinery level=alarm")
+func TestADetectorLimitedToTheAlarmGoesHigherOnlyBeyondDrift(t *testing.T) {
+	plant := refitted(t, "trawler", func(p *logic.Plant) {
+		p.Detectors[0].Levels, p.Detectors[0].RangePPM = []logic.Level{logic.LevelAlarm}, 5000
+	})
+	newShip(t, plant).must("read AT-101 499", "expect space machinery level=alarm", "read AT-101 500", "expect space machinery level=shutdown")
 }
 
-func TestAHeadStandsInForOneOnAWorseLink(t *testing.T) {
+func TestADetectorStandsInForOneOnAWorseLink(t *testing.T) {
 	highRangeForward := refitted(t, "factory-ship", func(p *logic.Plant) { p.Detectors[1].Link = "fore" })
 	newShip(t, highRangeForward).must("read P2 25", "halt aft", "expect alarms", "wait 3s", "expect alarms link_lost:aft gas_alarm:P2")
 
 	lowRangeForward := refitted(t, "factory-ship", func(p *logic.Plant) { p.Detectors[0].Link = "fore" })
-	newShip(t, lowRangeForward).must("read P2 25", "halt aft", "wait 3s", "expect alarms link_lost:aft", "cut fore", "expect detector P2 level=alarm")
+	newShip(t, lowRangeForward).must("read P2 25", "halt aft", "wait 3s", "expect alarms link_lost:aft", "cut fore", "wait 3s", "expect detector P2 level=alarm")
 }
 
 func TestAReliefLineSoundsAtTheStationsOnly(t *testing.T) {

@@ -10,8 +10,8 @@ const (
 	// clearFraction of a set point is what a reading must stay under to clear,
 	// so that one which hovers at the set point does not chatter.
 	clearFraction = 0.8
-	// driftFraction of its range is more than any detector drifts.
-	driftFraction = 0.1
+	// No detector drifts by one part in driftParts of its range.
+	driftParts = 10
 )
 
 // assessGas applies the set points to a space's detectors, and trips it.
@@ -141,7 +141,7 @@ func (d *detector) reaches(ppm, fraction float64) Level {
 // raises reports whether the detector serves a level now. Every one does when no working
 // one is meant to, or when it reads too much for drift: its neighbour's cell may be dead.
 func (d *detector) raises(level Level, ppm, fraction float64) bool {
-	return d.serves.has(level) || !d.covered().has(level) || ppm >= fraction*driftFraction*d.RangePPM
+	return d.serves.has(level) || !d.covered().has(level) || ppm >= fraction*d.RangePPM/driftParts
 }
 
 // covered returns the levels that the detector can leave to those meant for them. Behind a dead

@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -49,11 +50,13 @@ func (s *State) restoreOutputs(outputs []savedOutput, down time.Duration) (chang
 			changed = append(changed, saved.Tag)
 		}
 	}
-	// Any output that the memory does not name may be the one that has gone, under a new tag.
 	wired := slices.ContainsFunc(outputs, func(saved savedOutput) bool { return saved.Wiring != nil })
 	for _, o := range s.outputs {
-		if untraced && !known[o] && !o.Kind.Annunciates() && (wired || o.mayBeStopped()) {
-			o.rewired = &wiring{}
+		switch cause, _, _ := s.tripCause(cmp.Or(o.duty, o)); {
+		case cause == nil && !o.held.active:
+			o.rewired = nil
+		case untraced && !known[o] && (wired || o.mayBeStopped()):
+			o.rewired = &wiring{} // it may be the one that has gone, under a new tag
 		}
 	}
 	return slices.Compact(changed)

@@ -14,6 +14,7 @@ import (
 	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/app/broker"
 	"nh3guard/internal/app/field"
+	"nh3guard/internal/app/pair"
 	"nh3guard/internal/commissioning/survey"
 	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/simulator"
@@ -50,6 +51,7 @@ type App struct {
 	options  Options
 	log      *slog.Logger
 	broker   *broker.Broker // nil when the ship has its own
+	partner  *pair.Link     // nil for a single controller
 	services []api.Service  // the parts that have routes, gathered before the panel starts
 	// Stopped in this order, so that the last events still go out.
 	displays, protection, outlets *crew
@@ -58,13 +60,16 @@ type App struct {
 	loopErr   error
 }
 
-// Start starts a controller, which runs until Close. It fails only when another
-// one has the data folder: with any other trouble, some protection beats none.
+// Start starts a controller, which runs until Close. It fails only when the side is
+// wrong or another controller has the data folder: with any other trouble, some protection beats none.
 func Start(ctx context.Context, options Options) (*App, error) {
 	if options.Log == nil {
 		options.Log = slog.New(slog.DiscardHandler)
 	}
-	vessel := options.Vessel
+	if err := options.CheckSide(); err != nil {
+		return nil, err
+	}
+	vessel := options.Vessel.AsSide(options.Side)
 	plant, err := field.New(vessel, options.DataDir, options.Log)
 	if err != nil {
 		return nil, err
@@ -84,7 +89,12 @@ func Start(ctx context.Context, options Options) (*App, error) {
 	}
 	journal := a.startJournal()
 	a.recordStart(journal)
-	a.Controller = controller.New(controller.Options{Vessel: vessel, Field: plant, Journal: journal, Simulated: options.Simulator != nil})
+	wiring := controller.Options{Vessel: vessel, Field: plant, Journal: journal, Simulated: options.Simulator != nil, FromBackup: store.FromBackup()}
+	if vessel.Plant.Pair {
+		a.partner = pair.New(vessel.Pair, options.Side, options.PairListen)
+		wiring.Side, wiring.Partner = options.Side, a.partner
+	}
+	a.Controller = controller.New(wiring)
 	a.protection.start(func(ctx context.Context) {
 		defer close(a.loopEnded)
 		a.loopErr = contain.Call(func() error { a.Controller.Run(ctx); return nil })
@@ -93,6 +103,7 @@ func Start(ctx context.Context, options Options) (*App, error) {
 		}
 	})
 	a.supervise(a.protection, "PLC links", func(ctx context.Context) error { return plant.Run(ctx, a.Controller.Report) })
+	a.startPair()
 
 	a.watch(logic.StorageFailed, "data folder", store.Fault)
 	a.startMQTT()
@@ -101,6 +112,7 @@ func Start(ctx context.Context, options Options) (*App, error) {
 	a.startSurvey()
 	if options.Listen != "" {
 		a.startPanel()
+		a.offerPanel()
 	}
 	a.startBridge()
 	a.startModbusServer()

@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -97,13 +98,21 @@ func (a *App) recordStart(j journal) {
 }
 
 func (a *App) recordFailedChecks() error {
+	var failed []string
 	for _, finding := range rules.Check(a.options.Vessel.Plant) {
 		if finding.Result == rules.Fail {
+			failed = append(failed, strings.TrimSuffix(finding.Text, "."))
 			a.Controller.Record(logic.Event{
 				Kind: checkFailed, Space: finding.Space, Clause: finding.Clause,
 				Text: fmt.Sprintf("%s. Required: %s. Actual: %s.", strings.TrimSuffix(finding.Text, "."), finding.Required, finding.Actual),
 			})
 		}
+	}
+	if len(failed) > 1 {
+		failed[0] += fmt.Sprintf(", and %d more", len(failed)-1)
+	}
+	if len(failed) > 0 {
+		a.Controller.SetFault(a.displays.ctx, logic.DesignCheckFailed, "vessel file", errors.New(failed[0]))
 	}
 	return nil
 }
