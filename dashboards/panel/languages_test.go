@@ -22,6 +22,9 @@ import (
 
 func TestEveryLanguageHasEveryMessageAndPlaceholder(t *testing.T) {
 	all := builtInMessages()
+	if diff := cmp.Diff([]string{"en", "es", "id", "ru", "vi", "zh-TW"}, slices.Sorted(maps.Keys(all))); diff != "" {
+		t.Error(diff)
+	}
 	for tag, texts := range all {
 		if diff := cmp.Diff(slices.Sorted(maps.Keys(all["en"])), slices.Sorted(maps.Keys(texts))); diff != "" {
 			t.Errorf("%s.json (-missing +unknown):\n%s", tag, diff)
@@ -52,6 +55,26 @@ func TestEnglishMessagesAreTheLogicsOwnWords(t *testing.T) {
 	for key, text := range wanted {
 		if got := builtInMessages()["en"][key]; got != text {
 			t.Errorf("%s is %q in the logic and %q in web/static/messages/en.json; correct it there, and in each translation", key, text, got)
+		}
+	}
+}
+
+// Refusals and details have no kind, so a display knows them by their words. Reworded ones would show in English.
+func TestTranslatedSentencesAreStillInTheSource(t *testing.T) {
+	var source strings.Builder
+	for _, pattern := range []string{"logic/*.go", "logic/internal/*/*.go", "sensors/*.go", "internal/commissioning/matrix/*.go"} {
+		names, _ := filepath.Glob(filepath.Join("../..", pattern))
+		for _, name := range slices.DeleteFunc(names, func(name string) bool { return strings.HasSuffix(name, "_test.go") }) {
+			content, err := os.ReadFile(name)
+			must(t, err)
+			source.Write(content)
+		}
+	}
+	for key, text := range builtInMessages()["en"] {
+		for _, part := range placeholder.Split(text, -1) {
+			if part = strings.Trim(part, " ."); strings.HasPrefix(key, "said.") && !strings.Contains(source.String(), part) {
+				t.Errorf("the controller does not say %q; correct %s in web/static/messages", part, key)
+			}
 		}
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -36,7 +38,8 @@ type shipyard struct {
 type order struct {
 	Do, Ship       string
 	Edits          [][2]string // replacements in the example trawler's file
-	Demo           bool
+	Demo, Withhold bool
+	Files          map[string]string // beside the vessel file
 	Tag            string
 	Value          float64
 	Name, Password string
@@ -100,7 +103,9 @@ func (y *shipyard) carryOut(o order) (string, error) {
 		s.plant.Restore()
 		return "", nil
 	case "inject":
-		return "", s.inject(o)
+		return "", s.test(logic.Command{Kind: logic.Test, Tag: o.Tag, PPM: o.Value, Withhold: o.Withhold})
+	case "starve":
+		return "", s.test(logic.Command{Kind: logic.TestWatchdog, Tag: o.Tag})
 	case "enlist":
 		return s.enlist(o)
 	case "dismiss":
@@ -118,7 +123,13 @@ func (s *ship) launch(t *testing.T, o order) (string, error) {
 		}
 		text = strings.Replace(text, edit[0], edit[1], 1)
 	}
-	vessel, err := config.Parse("trawler.yaml", []byte(text))
+	dir := t.TempDir()
+	for name, content := range o.Files {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+			return "", err
+		}
+	}
+	vessel, err := config.Parse(filepath.Join(dir, "trawler.yaml"), []byte(text))
 	if err != nil {
 		return "", err
 	}
@@ -177,9 +188,9 @@ func (s *ship) repeat(t *testing.T) (string, error) {
 	return "http://" + listener.Addr().String(), nil
 }
 
-func (s *ship) inject(o order) error {
-	outcome, err := s.running.Controller.Command(context.Background(),
-		logic.Command{Kind: logic.Test, Actor: "surveyor", Tag: o.Tag, PPM: o.Value, For: 10 * time.Minute})
+func (s *ship) test(command logic.Command) error {
+	command.Actor, command.For = "surveyor", 2*time.Minute
+	outcome, err := s.running.Controller.Command(context.Background(), command)
 	if err == nil && !outcome.Granted {
 		err = errors.New(strings.Join(outcome.Refusals, " "))
 	}

@@ -26,8 +26,9 @@ test('a panel is view-only until somebody logs in, and its controls say so', asy
   await ship.hold('AT-301', 40);
   const page = await open(t, `${ship.url}/#space/hold`);
   await reads(page.locator('.standing'), /no accounts.*nh3guard user add/);
-  await reads(page.getByRole('navigation'), /^Ship Alarms 1 Trends History Matrix$/);
-  assert.doesNotMatch(await page.getByRole('banner').innerText(), /simulation/i);
+  await reads(page.getByRole('navigation'), /^Plan Spaces Alarms 1 Trends History Matrix Maintenance$/);
+  // This is no demo, but the PLC says that it is the simulated plant.
+  await reads(page.getByRole('banner'), /SIMULATION/);
 
   await ship.order('enlist', { name: 'oiler', role: 'crew', password: PASSWORD });
   await page.locator('.standing', { hasText: 'no accounts' }).waitFor({ state: 'hidden' });
@@ -41,7 +42,7 @@ test('a panel is view-only until somebody logs in, and its controls say so', asy
 
   await page.waitForURL(`${ship.url}/#space/hold`);
   await reads(page.getByRole('button', { name: 'Inhibit AT-301' }), /Engineer only/);
-  await reads(key(page, 'Acknowledge'), /1 alarm waiting/);
+  await reads(key(page, 'Acknowledge'), /1 waiting/);
   await key(page, 'Acknowledge').click();
   await eventually(async () => assert.deepEqual(await ship.waiting(), []));
 

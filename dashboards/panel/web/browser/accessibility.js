@@ -47,9 +47,8 @@ async function makeTrouble(ship) {
   await ship.hold('AT-301', 40);
   await ship.hold('LT-101', 10);
   await ship.order('fail', { tag: 'AT-111' });
-  await fetch(`${ship.url}/api/v1/commands`, {
-    method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify({ kind: 'inhibit', tag: 'AT-202', reason: 'Repair', for_s: 3600 }),
-  });
+  await ship.hold('HS-301', 1);
+  await ship.command({ kind: 'inhibit', tag: 'AT-202', reason: 'Repair', for_s: 3600 });
 }
 
 test('axe-core finds nothing serious on the panel', async (t) => {
@@ -58,7 +57,7 @@ test('axe-core finds nothing serious on the panel', async (t) => {
   await inspect(page, '.tile');
   await makeTrouble(ship);
   await inspect(page, '.tile[data-state="failed"]');
-  for (const [view, ready] of [['alarms', '.alarm-table'], ['trends', '.marks'], ['simulate', '.rows'], ['space/hold', '.point']]) {
+  for (const [view, ready] of [['ship', '.stations'], ['alarms', '.alarm-table'], ['trends', '.marks'], ['simulate', '.rows'], ['space/hold', '.point']]) {
     await page.goto(`${ship.url}/#${view}`);
     await inspect(page, ready);
   }
@@ -69,7 +68,7 @@ test('axe-core finds nothing serious on the panel', async (t) => {
   await page.getByLabel('Show').selectOption('Alarms');
   await inspect(page, '.log:has-text("Alarms ·") td');
   await page.goto(`${ship.url}/#matrix`);
-  await page.getByLabel('Causes in').selectOption('Fish hold');
+  await page.getByLabel('Space').selectOption('Fish hold');
   await inspect(page, '.matrix tr[data-tone]');
 });
 
@@ -80,7 +79,7 @@ test('axe-core finds nothing serious on the other pages', async (t) => {
   const page = await open(t, ship.url);
   for (const [url, ready] of [
     [`${ship.url}/bridge`, '.alarm-row'], [`${ship.url}/space/hold`, '.verdict[data-tone="alarm"]'],
-    [`${ship.url}/space/corridor`, '.door-reading'], [repeater, '.vessel'], [`${ship.url}/login`, 'form'],
+    [`${ship.url}/space/corridor`, '.door-reading'], [repeater, '.vessel'], [`${ship.url}/login`, 'form'], [`${ship.url}/cards?space=hold`, '.stage'],
   ]) {
     await page.goto(url);
     await reads(banner(page), /Ammonia shutdown/);

@@ -7,6 +7,9 @@ describe('in Chromium', { concurrency: 3 }, async () => {
   after(closeChromium);
   await import('./accessibility.js');
   await import('./panel.js');
+  await import('./clarity.js');
+  await import('./layout.js');
+  await import('./languages.js');
   await import('./views.js');
   await import('./loss.js');
   await import('./access.js');

@@ -10,6 +10,8 @@ import { eventually, PATIENCE_MS } from './ship.js';
 export const pinned = createRequire(new URL('../../../../.ci/package.json', import.meta.url));
 
 export const PANEL = { width: 1280, height: 800 };
+export const SMALL = { width: 1024, height: 600 };
+export const LARGE = { width: 1920, height: 1080 };
 export const PHONE = { width: 390, height: 844 };
 
 /** @type {Promise<Browser> | undefined} */
@@ -78,7 +80,7 @@ export async function reads(locator, pattern) {
 }
 
 /** @type {(page: Page) => Locator} */
-export const banner = (page) => page.getByRole('region', { name: 'Worst alarm' });
+export const banner = (page) => page.getByRole('region', { name: 'Most urgent alarm' });
 
 /** @type {(page: Page, id: string) => Locator} */
 export const card = (page, id) => page.locator(`[data-space="${id}"]`);
@@ -88,3 +90,14 @@ export const key = (page, name) => page.locator('.page .key', { hasText: name })
 
 /** @type {(within: Page | Locator, name: string | RegExp) => Promise<void>} */
 export const press = (within, name) => within.getByRole('button', { name }).click();
+
+/**
+ * Waits until all of something can be seen, with no scrolling and nothing over it.
+ * @param {Locator} locator
+ */
+export async function inSight(locator) {
+  await eventually(async () => assert.ok(await locator.evaluate((element) => {
+    const { left, top, width, height } = element.getBoundingClientRect();
+    return [top + 3, top + height - 3].every((y) => element.contains(document.elementFromPoint(left + width / 2, y)));
+  }), `${locator} is not all in sight`));
+}

@@ -6,7 +6,7 @@ import { eventually, launch } from './ship.js';
 
 test('a leak goes from alarm to reset', async (t) => {
   const ship = await launch(t);
-  const page = await open(t, ship.url);
+  const page = await open(t, `${ship.url}/#ship`);
   const dialog = page.getByRole('dialog');
   const flashing = page.locator('[data-flashing]');
   await reads(banner(page), /No alarms/);
@@ -20,10 +20,10 @@ test('a leak goes from alarm to reset', async (t) => {
   await ship.hold('AT-301', 24.9);
   await reads(card(page, 'hold'), /^Fish hold 24 ppm/);
   await ship.hold('AT-301', 40);
-  await reads(banner(page), /Fish hold Ammonia alarm \(AT-301\).* Leave the space/);
+  await reads(banner(page), /Fish hold Ammonia alarm · At the aft air cooler \(AT-301\) · 40 ppm at the start Leave the space/);
   await hear(page);
   await key(page, 'Silence').click();
-  await reads(key(page, 'Silence'), /Quiet/);
+  await reads(key(page, 'Silence'), /Sounds again in 0:[123]\d/);
   assert.deepEqual(await ship.waiting(), ['gas_alarm:AT-301'], 'silence acknowledges nothing');
   assert.ok(await flashing.count() > 0);
 
@@ -31,46 +31,52 @@ test('a leak goes from alarm to reset', async (t) => {
   await reads(card(page, 'hold'), /at least 1,000 ppm SHUTDOWN LATCHED/);
   await reads(key(page, 'Silence'), /Sounding/);
   assert.equal(await page.locator('.alarm-list li').count(), 1, 'both levels share a row');
-  assert.equal(await spare(), 0, 'the whole ship fits in alarm');
-  await press(card(page, 'hold'), /Ordered XV-301/);
-  await reads(dialog, /1,000 ppm on AT-301.* ABS 5-12-8\/5\.11\.1/);
-  await reads(dialog, /Feedback None\. The PLC holds the order/);
-  await press(dialog, 'Close');
+  await press(card(page, 'hold'), /XV-301 Ordered closed/);
+  await reads(dialog, /1,000 ppm at the start · AT-301.* ABS 5-12-8\/5\.11\.1/);
+  await reads(dialog, /Feedback None is fitted/);
+  assert.deepEqual(await dialog.getByRole('button').allInnerTexts(), ['Back'], 'beside a valve, Close would be an order');
+  await press(dialog, 'Back');
 
   await key(page, 'Reset').click();
-  await reads(dialog, /Reset refused.* not acknowledged.* AT-301/);
-  await press(dialog, 'Close');
+  await reads(dialog, /not possible yet.* not acknowledged.* AT-301/);
+  await press(dialog, 'Cancel');
   await key(page, 'Acknowledge').click();
   await eventually(async () => assert.equal(await flashing.count(), 0));
   assert.deepEqual(await ship.waiting(), []);
 
   await ship.hold('AT-301', 0);
   await reads(banner(page), /Fish hold Latched/);
-  await reads(key(page, 'Reset'), /1 space ready/);
+  await reads(key(page, 'Reset'), /1 ready/);
   await key(page, 'Reset').click();
+  await press(dialog, 'Reset');
   await reads(banner(page), /No alarms/);
   await eventually(async () => assert.equal(await page.locator('.tile:not([data-state="resting"])').count(), 0));
 });
 
 test('Acknowledge leaves alone an alarm that came during the press, or is out of sight', async (t) => {
   const ship = await launch(t);
-  const page = await open(t, ship.url);
+  const page = await open(t, `${ship.url}/#ship`);
   await ship.hold('AT-301', 40);
-  await reads(key(page, 'Acknowledge'), /1 alarm waiting/);
+  await reads(key(page, 'Acknowledge'), /1 waiting/);
   await key(page, 'Acknowledge').hover();
   await page.mouse.down();
   await ship.hold('AT-201', 40);
-  await reads(key(page, 'Acknowledge'), /2 alarms waiting/);
+  await reads(key(page, 'Acknowledge'), /2 waiting/);
   await page.mouse.up();
   await eventually(async () => assert.deepEqual(await ship.waiting(), ['gas_alarm:AT-201']));
 
   for (const tag of ['AT-101', 'AT-111', 'AT-121', 'AT-131']) await ship.hold(tag, 60);
   for (const tag of ['AT-102', 'AT-202', 'AT-302']) await ship.order('fail', { tag });
-  await reads(key(page, 'Acknowledge'), /8 alarms waiting/);
+  await reads(key(page, 'Acknowledge'), /8 waiting/);
   assert.match(await page.locator('.alarm-list').getAttribute('data-more') ?? '', /\d more below/);
+  // Leave only the last few pixels of the third row out of sight.
+  await page.locator('.alarm-list').evaluate((list) => {
+    const height = list.querySelectorAll('li')[2].getBoundingClientRect().bottom - list.getBoundingClientRect().top;
+    Object.assign(/** @type {HTMLElement} */ (list).style, { flex: 'none', height: `${height + 14}px` });
+  });
   await key(page, 'Acknowledge').click();
-  await reads(key(page, 'Acknowledge'), /[1-5] alarms? waiting/);
-  assert.ok((await ship.waiting()).includes('detector_fault:AT-102'));
+  await reads(key(page, 'Acknowledge'), /6 waiting/);
+  await page.locator('.alarm-list').evaluate((list) => list.removeAttribute('style'));
   await eventually(async () => {
     await key(page, 'Acknowledge').click();
     assert.deepEqual(await ship.waiting(), []);
@@ -79,12 +85,12 @@ test('Acknowledge leaves alone an alarm that came during the press, or is out of
 
 test('a fault is never a number, and a failed output says so', async (t) => {
   const ship = await launch(t);
-  const page = await open(t, ship.url);
+  const page = await open(t, `${ship.url}/#ship`);
   await ship.order('jam', { tag: 'XV-201' });
   await ship.hold('AT-201', 400);
   await ship.order('fail', { tag: 'AT-111' });
-  await reads(card(page, 'corridor'), /No reading BLIND.* AT-111 Fault/);
-  await reads(card(page, 'factory'), /Valve Failed XV-201 Valve Confirmed XV-202/);
+  await reads(card(page, 'corridor'), /No reading NO DETECTION.* AT-111 Fault/);
+  await reads(card(page, 'factory'), /XV-201 Failed: Open Valve XV-202 Closed Valve/);
 
   await ship.order('cut', { tag: 'plc' });
   await reads(card(page, 'hold'), /No reading.* Unknown/);
@@ -94,7 +100,7 @@ test('a fault is never a number, and a failed output says so', async (t) => {
 
 test('the keyboard alone silences, acknowledges and inhibits, and updates disturb nothing', async (t) => {
   const ship = await launch(t);
-  const page = await open(t, ship.url);
+  const page = await open(t, `${ship.url}/#ship`);
   /** @param {RegExp} name */
   const tabTo = async (name) => {
     for (let presses = 0; presses < 60; presses++) {
@@ -107,7 +113,7 @@ test('the keyboard alone silences, acknowledges and inhibits, and updates distur
   await reads(key(page, 'Silence'), /Sounding/);
   await tabTo(/^Silence/);
   await page.keyboard.press('Space');
-  await reads(key(page, 'Silence'), /Quiet/);
+  await reads(key(page, 'Silence'), /Sounds again/);
   await tabTo(/^Acknowledge/);
   await page.keyboard.press('Enter');
   await eventually(async () => assert.deepEqual(await ship.waiting(), []));
@@ -117,6 +123,7 @@ test('the keyboard alone silences, acknowledges and inhibits, and updates distur
   await page.getByRole('heading', { name: 'Detectors' }).waitFor();
   await tabTo(/^Inhibit AT-104/);
   await page.keyboard.press('Enter');
+  await page.getByLabel('Note').focus();
   await page.keyboard.type('Changing ');
   const scrolled = () => page.locator('main').evaluate((main) => main.scrollTop);
   const before = await scrolled();
@@ -140,7 +147,7 @@ test('a space named <script> is text on every display', async (t) => {
   await ship.hold('AT-301', 400);
   // With the policy off, the pages' own care is what is tested.
   const page = await open(t, ship.url, { bypassCSP: true });
-  const paths = ['#ship', '#space/hold', '#alarms', '#trends/AT-301', '#history', '#matrix', 'bridge', 'space/hold'];
+  const paths = ['#plan', '#ship', '#space/hold', '#alarms', '#trends/AT-301', '#history', '#matrix', 'bridge', 'space/hold'];
   for (const url of [...paths.map((path) => `${ship.url}/${path}`), repeater]) {
     await page.goto(url);
     await page.locator('main').getByText(name).filter({ visible: true }).first().waitFor();
@@ -157,10 +164,10 @@ test('a thousand detectors in alarm make one row, and one press acknowledges the
   const page = await open(t, `${ship.url}/#simulate`);
   await page.getByLabel('Space').selectOption('hold');
   await press(page, 'Start leak');
-  await reads(card(page, 'hold'), /995 more 995 abnormal/);
+  await reads(card(page, 'hold'), /\+995 995 abnormal/);
   await reads(page.locator('.alarm-list'), /^Fish hold Ammonia shutdown .* and 998 more Not acknowledged [\d:]+$/);
   await page.getByRole('link', { name: 'Alarms' }).click();
-  await reads(page.locator('summary'), /2,003 related alarms/);
+  await reads(page.locator('summary'), /Related alarms: 2003/);
   await key(page, 'Acknowledge').click();
   await eventually(async () => assert.deepEqual(await ship.waiting(), []));
 });

@@ -13,7 +13,7 @@ test('a manual start asks first, and its water can be timed and stopped', async 
   await reads(page.locator('.summary'), /15 min mean.* limit 35 ppm 8 h mean.* limit 25 ppm/);
 
   await press(page, 'Start deluge');
-  await reads(dialog, /Factory deck Water will pour/);
+  await reads(dialog, /Factory deck Only this equipment will act: Deluge DELUGE-201 → Open Water in the space/);
   await page.keyboard.press('Enter');
   await dialog.waitFor({ state: 'detached' });
   assert.deepEqual((await ship.state()).alarms, [], 'a stray Enter starts nothing');
@@ -22,16 +22,16 @@ test('a manual start asks first, and its water can be timed and stopped', async 
   await press(dialog, 'Start deluge');
   await dialog.waitFor({ state: 'detached' });
   await reads(standing, /Deluge 0:\d\d of 30 min Factory deck/);
-  await reads(page.locator('.latch'), /would be refused.* not acknowledged/);
+  await reads(page.locator('.latch'), /not possible yet.* not acknowledged/);
 
   await press(page, 'Stop DELUGE-201');
-  await reads(dialog, /does not stop a deluge pump/);
-  await dialog.getByLabel('Reason').fill(' ');
+  await reads(dialog, /deluge pump does not stop/);
   await press(dialog, 'Stop');
   await reads(dialog, /Give a reason/);
-  await dialog.getByLabel('Reason').fill('The deck is awash');
+  await dialog.getByLabel('Water endangers stability').check();
   await press(dialog, 'Stop');
   await reads(standing, /DELUGE-201 stopped · 15 min left/);
+  await reads(page.locator('main'), /15 min left · Water endangers stability/);
   await press(page, 'End stop DELUGE-201');
   await eventually(async () => assert.doesNotMatch(await standing.innerText(), /stopped/));
 });
@@ -57,10 +57,12 @@ test('history, trend and matrix tell of a trip', async (t) => {
   await ship.hold('AT-301', 350);
   const page = await open(t, `${ship.url}/#history`);
   const log = page.locator('.log');
-  await reads(log, /Output demanded.* AT-101|AT-101.* Output demanded/);
+  await reads(log, /Output ordered.* AT-101|AT-101.* Output ordered/);
+  await reads(log, /Output report XV-301/);
+  assert.doesNotMatch(await log.innerText(), /XV-301[^\n]* confirmed/i, 'it has no feedback');
   await page.getByLabel('Show').selectOption('Alarms');
   await page.getByLabel('Space').selectOption('hold');
-  await reads(log, /^Alarms · Fish hold · 2 events/);
+  await reads(log, /^Alarms · Fish hold · Events: 2/);
 
   const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'CSV' }).click()]);
   const lines = (await readFile(await download.path(), 'utf8')).trim().split('\n');
@@ -70,33 +72,32 @@ test('history, trend and matrix tell of a trip', async (t) => {
   assert.deepEqual([await log.isVisible(), await page.locator('.keys').isVisible()], [true, false]);
   await page.emulateMedia({ media: 'screen' });
 
-  await page.getByRole('link', { name: /Trend at event/ }).first().click();
-  await reads(page.locator('.marks'), /Tripped/);
+  await page.getByRole('link', { name: /Trends #/ }).first().click();
+  await reads(page.locator('.marks'), /Output ordered XV-301.* Tripped/);
   await press(page, /^Now/);
-  await reads(page.locator('.trend-head'), /AT-301 · Fish hold .* peak 350 ppm/);
-  await page.locator('.u-over').hover({ position: { x: 20, y: 20 } });
-  await reads(page.locator('.u-legend'), /Highest\W*no reading/);
+  await reads(page.locator('.trend-head'), /Fish hold · AT-301 .* peak 350 ppm/);
+  await reads(page.locator('.trend .legend'), /AT-301 At the aft air cooler AT-302 At the forward air cooler/);
 
   await page.getByRole('link', { name: 'Matrix' }).click();
-  await page.getByLabel('Causes in').selectOption('Fish hold');
+  await page.getByLabel('Space').selectOption('Fish hold');
   const lit = page.locator('.matrix tr[data-tone] th');
   await eventually(async () => assert.deepEqual((await lit.allInnerTexts()).map((text) => text.split('\n')[0].trim()), ['Gas at 25 ppm', 'Gas at 300 ppm']));
   await press(lit.last(), /Gas at 300/);
-  await reads(page.getByRole('dialog'), /XV-301 at once ABS 5-12-8\/5\.11\.1 Ordered/);
+  await reads(page.getByRole('dialog'), /XV-301 immediately ABS 5-12-8\/5\.11\.1 Ordered/);
 });
 
-test('the demo fails a detector, jams a valve and cuts the link, and mends them', async (t) => {
+test('the demo fails a detector, jams a valve and cuts the link, and repairs them', async (t) => {
   const ship = await launch(t);
   const page = await open(t, `${ship.url}/#simulate`);
   await reads(page.getByRole('banner'), /SIMULATION/);
-  await page.getByLabel('Valve, pump or fan').selectOption('XV-202');
+  await page.getByLabel('Output').selectOption('XV-202');
   await press(page, 'Jam output');
   await press(page, 'Fail detector');
-  await reads(banner(page), /Sensor fault \(AT-101\)/);
+  await reads(banner(page), /Sensor fault · Above compressor 1 \(AT-101\)/);
   await press(page, 'Cut link');
   await reads(page.locator('.rows'), /AT-101 has failed.* XV-202 is jammed.* plc is cut/);
-  await reads(banner(page), /Gas would not be detected/);
-  await press(page, 'Mend all');
-  await page.getByRole('link', { name: 'Ship' }).click();
+  await reads(banner(page), /Gas cannot be detected/);
+  await press(page, 'Repair all');
+  await page.getByRole('link', { name: 'Spaces' }).click();
   await reads(card(page, 'machinery'), /AT-101 0/);
 });

@@ -82,12 +82,19 @@ export function audible(state) {
 }
 
 /**
- * For more spaces than a screen holds: those with alarms first, then the latched, then the vessel file's order.
+ * So that trouble is never out of sight: spaces by their most urgent alarm, then the latched, then the vessel file's order.
+ * Acknowledging moves nothing, and nor does a warning.
  * @param {Space[]} spaces
  * @param {Alarm[]} alarms
  */
 export function abnormalFirst(spaces, alarms) {
-  const order = [...new Set(group(alarms).map(({ lead }) => lead.space))];
-  const rank = (/** @type {Space} */ space) => (order.includes(space.id) ? order.indexOf(space.id) : order.length + Number(!space.latched));
+  const urgent = Map.groupBy(alarms.filter(({ active, priority }) => active && priorities.indexOf(priority) <= 1), (alarm) => alarm.space);
+  const rank = (/** @type {Space} */ { id, latched }) => Math.min(latched ? 2 : 3, ...new Set(urgent.get(id)?.map(({ priority }) => priorities.indexOf(priority))));
   return spaces.toSorted((a, b) => rank(a) - rank(b));
 }
+
+/**
+ * Whether a space has detectors. The short state that a metered link carries lists none, and still has their reading.
+ * @param {Space} space
+ */
+export const isMonitored = (space) => space.detectors.length > 0 || space.ppm !== null || space.blind;

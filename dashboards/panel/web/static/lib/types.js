@@ -22,6 +22,7 @@
  * @property {{name: string, up: boolean, fault?: string, server?: string, simulated?: boolean}[]} links
  * @property {Test | null} test
  * @property {number} [silenced_s]
+ * @property {boolean} [nodes_changed]
  * @property {{side: string, partner_heard: boolean, partner_feeding: boolean, partner_url?: string}} [pair]
  */
 
@@ -58,7 +59,8 @@
  * @property {boolean} [over_range]
  * @property {boolean} [injected]
  * @property {string} [own_action]
- * @property {'relief_line' | 'shut_openings'} [advice]
+ * @property {'relief_line' | 'shut_openings' | 'withheld'} [advice]
+ * @property {string} [side] the other side of a pair, if only that one has it
  * @property {number} [remaining_s]
  */
 

@@ -21,7 +21,7 @@ export const placeName = (state, id) => (id ? own(state.spaces.find((space) => s
  */
 export function brief(alarm) {
   if (!has(`alarm.${alarm.kind}`)) return alarm.text;
-  return [t(`alarm.${alarm.kind}`), point(alarm), detail(alarm), alarm.injected && t('test_value')].filter(Boolean).join(' · ');
+  return [t(`alarm.${alarm.kind}`), point(alarm), detail(alarm), alarm.injected && t('test_value'), alarm.side && t('pair.only', { side: alarm.side.toUpperCase() })].filter(Boolean).join(' · ');
 }
 
 /** @type {WeakMap<Snapshot, Map<string, string | undefined>>} */
@@ -79,7 +79,7 @@ export function inEach(tags, words) {
 export function guidance(alarm, { tags = [language()], atDoor = false } = {}) {
   const urgent = alarm.priority === 'emergency' || isGas(alarm);
   return inEach(urgent ? [...tags, 'en'] : tags, (tag) => {
-    if (!atDoor || alarm.own_action || alarm.advice === 'relief_line' || !has(`door.action.${alarm.kind}`)) return translate(alarm.action, tag);
+    if (!atDoor || alarm.own_action || alarm.advice === 'relief_line' || alarm.advice === 'withheld' || !has(`door.action.${alarm.kind}`)) return translate(alarm.action, tag);
     const action = t(`door.action.${alarm.kind}`, {}, tag);
     return alarm.advice === 'shut_openings' ? t('said.shut_openings', { action }, tag) : action;
   });

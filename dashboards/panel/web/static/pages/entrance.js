@@ -50,7 +50,7 @@ function verdict(state, space) {
   const say = (keys, values) => inEach(tags, (tag) => keys.map((key) => t(key, values, tag)).join(' '));
   if (forbidden) {
     const gas = group(state.alarms.filter((alarm) => alarm.space === space.id && alarm.active && isGas(alarm))).at(0)?.lead;
-    const text = gas ? guidance(gas, { tags, atDoor: true }) : say(['door.tripped']);
+    const text = gas ? guidance(gas, { tags, atDoor: true }).map(withoutTitle) : say(['door.tripped']);
     return { tone: 'alarm', symbol: 'no_entry', title: say(['door.forbidden']), text, timeLeft: gas && countdown(gas) };
   }
   if (space?.entry === 'no_alarm' && space.ppm !== null) {
@@ -61,4 +61,13 @@ function verdict(state, space) {
   }
   const why = space ? 'door.no_detector' : 'door.no_space';
   return { tone: 'unknown', symbol: 'unknown', title: say(['gas_unknown']), text: say([state ? why : 'waiting', 'carry_detector']) };
+}
+
+/**
+ * Leaves "Do not enter." out of the guidance, since it stands above in large letters.
+ * @param {import('../lib/wording.js').Line} line
+ */
+function withoutTitle({ tag, text }) {
+  const sentences = text.split(/(?<=\. |。)/);
+  return { tag, text: sentences.filter((sentence) => sentence.trim().slice(0, -1) !== t('door.forbidden', {}, tag)).join('') };
 }

@@ -23,6 +23,9 @@ import { simulationMark } from '../ui/topbar.js';
  * @property {string} name
  * @property {boolean} live
  * @property {boolean} simulated
+ * @property {boolean} [behind]
+ * @property {boolean} [conflict]
+ * @property {string[]} [sides_live] of a pair
  * @property {string | null} time
  * @property {Level | null} level
  * @property {boolean} sounding
@@ -122,6 +125,7 @@ function row(vessel) {
     h('div.vessel-name', null, h('h2', null, nameOf(vessel)), h('p.quiet', null, vessel.id, ' ', vessel.simulated && simulationMark())),
     h('div.vessel-state', null, h('b', null, title), h('p', null, text),
       test && h('p.point-note', null, icon('test'), [testTitle(test), testWarning(test)].filter(Boolean).join(' · ')),
+      contactFaults(vessel).map((words) => h('p.point-note', null, sign({ priority: 'warning' }), words)),
       records(vessel)),
     icon('onward')));
 }
@@ -140,7 +144,12 @@ function condition(vessel) {
 function lastKnown(vessel) {
   const { worst, time } = vessel;
   const text = time && [t('last_contact', { time: dateAndClock(time) }), worst && `${t('at_that_time')} ${describe(vessel, worst)}`].filter(Boolean).join(' · ');
-  return { tone: 'unknown', symbol: icon('unplugged'), title: `${t('no_contact')} · ${t('gas_unknown')}`, text };
+  return { tone: 'unknown', symbol: icon('unplugged'), title: `${t(vessel.behind ? 'fleet.behind' : 'no_contact')} · ${t('gas_unknown')}`, text };
+}
+
+/** @param {Vessel} vessel */
+function contactFaults({ conflict, sides_live: sides }) {
+  return [conflict && t('fleet.conflict'), sides?.length === 1 && t('pair.lost', { side: sides[0] === 'a' ? 'B' : 'A' })].filter(Boolean);
 }
 
 /**

@@ -1,5 +1,5 @@
 // The banner: the worst alarm, where it is and what to do. A trapped person and other emergencies are pinned beneath it.
-import { group, isGas, isReminder, isTrapped } from '../lib/alarms.js';
+import { group, isGas, isMonitored, isReminder, isTrapped } from '../lib/alarms.js';
 import { h, mount, render } from '../lib/dom.js';
 import { few } from '../lib/format.js';
 import { icon, sign } from '../lib/icons.js';
@@ -95,7 +95,7 @@ export function vesselHeadline(state, door) {
     // A call button may be pressed only for a moment, and the person is still there.
     action: lead.active || isTrapped(lead) ? advice : t(space?.latched ? 'banner.returned_latched' : 'banner.returned'),
     timeLeft: countdown(lead),
-    figure: space && (isGas(lead) || isTrapped(lead)) && space.detectors.length > 0 && reading(space),
+    figure: space && (isGas(lead) || isTrapped(lead)) && isMonitored(space) && reading(space),
     row: key,
     pinned,
   };
@@ -133,7 +133,7 @@ function latchedHeadline(state) {
 
 /** @param {Snapshot} state */
 function unwatchedHeadline(state) {
-  const unwatched = state.spaces.filter((space) => space.detectors.length > 0 && space.ppm === null);
+  const unwatched = state.spaces.filter((space) => isMonitored(space) && space.ppm === null);
   if (unwatched.length === 0) return null;
   return {
     tone: 'unknown', symbol: icon('unknown'),
@@ -145,7 +145,7 @@ function unwatchedHeadline(state) {
 
 /** @param {Snapshot} state */
 function calmHeadline(state) {
-  const watched = state.spaces.filter((space) => space.detectors.length > 0);
+  const watched = state.spaces.filter(isMonitored);
   const detectors = watched.reduce((sum, space) => sum + space.detectors.length, 0);
-  return { tone: 'calm', symbol: icon('calm'), title: t('no_alarms'), text: t('banner.watching', { spaces: watched.length, detectors }) };
+  return { tone: 'calm', symbol: icon('calm'), title: t('no_alarms'), text: detectors > 0 ? t('banner.watching', { spaces: watched.length, detectors }) : '' };
 }

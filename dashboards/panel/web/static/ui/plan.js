@@ -1,5 +1,5 @@
 // The deck plan: grey where all is well, and filled where there is gas.
-import { group, isGas, isTrapped } from '../lib/alarms.js';
+import { group, isGas, isMonitored, isTrapped } from '../lib/alarms.js';
 import { h } from '../lib/dom.js';
 import { icon, sign } from '../lib/icons.js';
 import { own, t } from '../lib/language.js';
@@ -81,7 +81,7 @@ function room(plan, space, alarms, href) {
     'data-room': space.id, 'data-tone': trapped ? 'emergency' : spaceTone(space), 'data-gas': alarms.some((alarm) => alarm.active && isGas(alarm)),
   }, h('div.room-words', null,
     h('h2', null, rows.length > 0 && sign({ ...rows[0].lead, acknowledged: rows.every((row) => row.acknowledged) }), h('span', null, own(space.name))),
-    space.detectors.length > 0 && reading(space),
+    isMonitored(space) && reading(space),
     h('div.badges', null, spaceBadges(space))),
   trapped && h('p.room-trapped', null, icon('person'), h('b', null, t('alarm.person_trapped'))));
 }

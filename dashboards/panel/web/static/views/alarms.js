@@ -15,7 +15,6 @@ import { acknowledging } from '../ui/keys.js';
 /** @import {Snapshot} from '../lib/types.js' */
 
 const MOST_RELATED = 50;
-const NODE_FAULTS = ['detector_fault', 'output_failed', 'watchdog_failed', 'link_lost'];
 
 /** @param {Snapshot} state */
 export function alarmsView(state) {
@@ -24,8 +23,7 @@ export function alarmsView(state) {
     h('div.toolbar', null, h('h2', null, t('nav.alarms')), priorityLegend(true),
       state.spaces.some((space) => space.outputs.some(({ kind }) => kind === 'engineers_alarm')) && callEngineersButton(),
       lampTestButton(),
-      // A node whose name has changed shows as a fault of its point, and nothing else tells it apart.
-      state.alarms.some(({ active, kind }) => active && NODE_FAULTS.includes(kind)) && acceptNodesButton()),
+      state.nodes_changed && acceptNodesButton()),
     rows.length === 0
       ? h('div.card', null, h('p.empty', null, icon('bell'), t('no_alarms')))
       : h('ul.card.alarm-table', null, rows.map((row) => alarmRow(row, state))),

@@ -22,7 +22,7 @@ const families = {
   outputs: 'output_demanded,output_confirmed,output_released,output_withheld',
   answers: 'silenced,acknowledged',
   bypasses: 'inhibited,inhibit_ended,output_stopped,stop_ended',
-  tests: 'test_started,test_ended,calibrated,lamp_test',
+  tests: 'test_started,test_ended,calibrated,lamp_test,gas_test_started,gas_test_passed,gas_test_failed,gas_test_incomplete',
   refusals: 'reset_refused,command_refused',
 };
 

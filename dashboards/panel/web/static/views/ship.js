@@ -13,8 +13,6 @@ import { exposure, reading, scale, spaceBadges, spaceTone } from '../ui/reading.
 const NARROW_CARD_POINTS = 12;
 /** The most detectors on a card. The space's own view has them all. */
 const CARD_DETECTORS = 8;
-/** Up to this many cards keep the vessel file's order, so that nothing moves. More must be scrolled. */
-const CARDS_IN_SIGHT = 9;
 
 /** @param {Space} space */
 export const spaceAddress = (space) => `#space/${encodeURIComponent(space.id)}`;
@@ -27,7 +25,7 @@ export function shipView(state) {
   const stations = state.spaces.filter((space) => space.kind === 'control_station');
   const others = state.spaces.filter((space) => !stations.includes(space));
   return h('div.ship', null,
-    (others.length > CARDS_IN_SIGHT ? abnormalFirst(others, state.alarms) : others).map((space) => spaceCard(space, state)),
+    abnormalFirst(others, state.alarms).map((space) => spaceCard(space, state)),
     stations.length > 0 && h('div.stations', null, stations.map((space) => {
       const alarms = alarmsOf(space, state);
       return h('section.card', { key: space.id },

@@ -14,7 +14,7 @@ import { outputName } from '../ui/points.js';
 /** @import {Child} from '../lib/dom.js' */
 /** @import {Snapshot} from '../lib/types.js' */
 
-/** @typedef {{leaks: Record<string, number>, failed: string[], jammed: string[], cut: string[]}} Simulation */
+/** @typedef {{leaks: Record<string, number>, failed: string[], jammed: string[], cut: string[], fail_safe?: string[]}} Simulation */
 /** @typedef {{kind: string, target: string, active: boolean, size?: string}} Change */
 
 /** These reach a space's first, second and third set points. */
@@ -58,16 +58,17 @@ export function openSimulation(signal) {
  * @param {Simulation} simulation
  * @param {(change: Change) => void} apply
  */
-function underWay(state, { leaks, failed, jammed, cut }, apply) {
-  /** @type {(kind: string, target: string, text: string) => Child} */
-  const row = (kind, target, text) => h('li.point', { key: `${kind} ${target}` },
+function underWay(state, { leaks, failed, jammed, cut, fail_safe: stopped = [] }, apply) {
+  /** @type {(kind: string, target: string, text: string, verb?: string) => Child} */
+  const row = (kind, target, text, verb = t('simulate.repair')) => h('li.point', { key: `${kind} ${target}` },
     h('b.point-name', null, text),
-    h('button.button', { type: 'button', onclick: () => apply({ kind, target, active: false }) }, icon('cross'), t('simulate.repair'), h('span.unseen', null, ` ${target}`)));
+    h('button.button', { type: 'button', onclick: () => apply({ kind, target, active: false }) }, verb, h('span.unseen', null, ` ${target}`)));
   const rows = [
     ...Object.entries(leaks).map(([id, rate]) => row('leak', id, t('simulate.leaking', { space: placeName(state, id), rate: number(rate) }))),
     ...failed.map((tag) => row('fail', tag, t('simulate.failed', { tag }))),
     ...jammed.map((tag) => row('jam', tag, t('simulate.jammed', { tag }))),
     ...cut.map((name) => row('cut', name, t('simulate.is_cut', { link: name }))),
+    ...stopped.map((name) => row('start', name, t('simulate.fail_safe', { link: name }), t('simulate.start'))),
   ];
   return h('section.card.rows', null, h('h3.eyebrow', null, t('simulate.faults')),
     h('ul', null, rows.length > 0 ? rows : h('li.point.quiet', null, t('none'))));

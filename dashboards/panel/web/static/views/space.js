@@ -5,7 +5,7 @@ import { icon, sign } from '../lib/icons.js';
 import { own, t, translate } from '../lib/language.js';
 import { calibrateButton, describeBypass, explainOutput, inhibitButton, lampTestButton, stopButton } from '../ui/actions.js';
 import { askToReset, startButton } from '../ui/confirm.js';
-import { commandButton } from '../ui/control.js';
+import { commandButton, may } from '../ui/control.js';
 import { inputName, inputValue, missingWord, outputName, outputState } from '../ui/points.js';
 import { exposure, levels, reading, scale, spaceBadges, spaceTone } from '../ui/reading.js';
 import { delugeTime } from '../ui/standing.js';
@@ -79,6 +79,7 @@ function detectorRow(detector, now) {
     [
       h('a.button', { href: `#trends/${encodeURIComponent(tag)}` }, t('nav.trends'), h('span.unseen', null, ` ${tag}`)),
       inhibitButton(detector),
+      may('gas_test') && h('a.button', { href: `/upkeep#test/${encodeURIComponent(tag)}` }, t('gas_test'), h('span.unseen', null, ` ${tag}`)),
       calibrateButton(detector),
     ]);
 }
