@@ -41,8 +41,12 @@ func (d *Dialer) Connect(ctx context.Context) (link.Session, error) {
 	if err != nil {
 		return nil, err
 	}
+	return d.session(line), nil
+}
+
+func (d *Dialer) session(line *Line) *session {
 	d.devices.beginSession()
-	return &session{line: line, devices: d.devices, timeout: d.settings.Timeout, watchdog: config.ParseNode(d.settings.Watchdog)}, nil
+	return &session{line: line, devices: d.devices, timeout: d.settings.Timeout, watchdog: config.ParseNode(d.settings.Watchdog)}
 }
 
 // Open opens a link's line for single requests.

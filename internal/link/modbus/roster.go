@@ -25,7 +25,7 @@ const (
 type roster struct {
 	mu      sync.Mutex
 	devices map[uint8]*device
-	heardAt time.Time // when anything last came from any device, in this session
+	heard   bool      // anything has come from any device, in this session
 	retryAt time.Time // before this nothing suspended is tried, so that such tries do not come together
 }
 
@@ -35,7 +35,8 @@ type device struct {
 
 	answeredAt time.Time
 	missedAt   time.Time // zero once it has answered
-	doubtedAt  time.Time // its first miss since it last answered, in this session
+	doubted    bool      // it has missed since it last answered, in this session
+	alone      bool      // no device has been heard since the first of those misses
 	unheard    int       // its misses since any device was heard
 	suspension
 	// unwritten holds the writes that it did not answer, and when each may be tried again.
@@ -78,9 +79,9 @@ func (r *roster) enrol(node config.Node) {
 func (r *roster) beginSession() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.heardAt = time.Time{}
+	r.heard = false
 	for _, d := range r.devices {
-		d.doubtedAt, d.unheard = time.Time{}, 0
+		d.doubted, d.alone, d.unheard = false, false, 0
 		clear(d.unwritten)
 	}
 }
@@ -90,22 +91,22 @@ func (r *roster) note(id uint8, err error) (alive bool) {
 	r.with(id, func(d *device) {
 		now := time.Now()
 		if unanswered(err) {
-			d.missedAt, d.doubtedAt = now, cmp.Or(d.doubtedAt, now)
+			d.missedAt, d.doubted, d.alone = now, true, d.alone || !d.doubted
 		} else {
 			if d.why != "" {
 				clear(d.unwritten)
 			}
-			d.answeredAt, d.missedAt, d.doubtedAt, d.suspension = now, time.Time{}, time.Time{}, suspension{}
+			d.answeredAt, d.missedAt, d.doubted, d.suspension = now, time.Time{}, false, suspension{}
 		}
 		if err == ErrSilent {
 			d.unheard++
 			untried := r.count(func(d *device) bool { return d.why == "" && d.unheard == 0 })
-			alive = !r.heardAt.IsZero() && untried > 0 && r.count(isUnheard) <= patientDevices
+			alive = r.heard && untried > 0 && r.count(isUnheard) <= patientDevices
 			return
 		}
-		r.heardAt, alive = now, true
+		r.heard, alive = true, true
 		for _, other := range r.devices {
-			other.unheard = 0
+			other.alone, other.unheard = false, 0
 		}
 	})
 	return alive
@@ -124,7 +125,7 @@ func (r *roster) count(test func(*device) bool) (n int) {
 
 // state returns a device's suspension, and whether it has missed since it last answered.
 func (r *roster) state(id uint8) (s suspension, doubted bool) {
-	r.with(id, func(d *device) { s, doubted = d.suspension, !d.doubtedAt.IsZero() })
+	r.with(id, func(d *device) { s, doubted = d.suspension, d.doubted })
 	return s, doubted
 }
 
@@ -144,7 +145,7 @@ func (r *roster) severalUnheard() bool {
 // Proven means that none is needed, and !found that every device has had its two chances.
 func (r *roster) witness(suspect uint8) (id uint8, proven, found bool) {
 	r.with(suspect, func(d *device) {
-		proven = !r.heardAt.Before(d.doubtedAt)
+		proven = !d.alone
 		candidates := slices.DeleteFunc(slices.Collect(maps.Values(r.devices)), func(d *device) bool { return d.unheard > 1 })
 		if found = len(candidates) > 0; found {
 			id = slices.MinFunc(candidates, func(a, b *device) int {

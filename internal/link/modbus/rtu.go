@@ -68,16 +68,24 @@ func (t *rtu) exchange(ctx context.Context, r wire.Request) ([]uint16, error) {
 	owed := t.arrears.of(r.Device)
 	switch {
 	case r.Values != nil || len(owed) == 0:
-		return t.ask(ctx, r)
+		return t.ask(ctx, r, false)
 	case len(owed) > 1: // it is not asked again until its answers have come, or cannot
 		return nil, t.arrears.cause(r.Device)
 	}
 	// A device answers in order. Once it has answered a request that looks different, the old answer cannot come.
-	if _, err := t.ask(ctx, unlike(owed[0])); fatal(err) || unanswered(err) {
+	_, differs := owed[0].ParseReply(r.Reply(make([]uint16, r.Count)))
+	marker := differs == nil
+	if marker {
+		r = unlike(r)
+	}
+	values, err := t.ask(ctx, r, marker)
+	if fatal(err) || unanswered(err) {
 		return nil, err
 	}
-	t.arrears.forgive(r.Device)
-	return nil, errAgain
+	if t.arrears.forgive(r.Device); marker {
+		return nil, errAgain
+	}
+	return values, err
 }
 
 // unlike returns a read whose answer has another length than that of r.
@@ -95,8 +103,8 @@ func unlike(r wire.Request) wire.Request {
 	return r
 }
 
-// ask sends a request on a line that has been emptied.
-func (t *rtu) ask(ctx context.Context, r wire.Request) ([]uint16, error) {
+// ask sends a request on a line that has been emptied. A marker is one that is sent only to get an answer.
+func (t *rtu) ask(ctx context.Context, r wire.Request, marker bool) ([]uint16, error) {
 	frame := wire.Frame{Device: r.Device, PDU: r.PDU()}.RTU()
 	limit := t.timeout
 	if t.baud > 0 {
@@ -106,7 +114,7 @@ func (t *rtu) ask(ctx context.Context, r wire.Request) ([]uint16, error) {
 	if err := t.send(ctx, frame); err != nil {
 		return nil, err
 	}
-	values, err := t.await(ctx, r, sentAt.Add(limit))
+	values, err := t.await(ctx, r, marker, sentAt.Add(limit))
 	if !fatal(err) && !unanswered(err) {
 		// Anything more makes it a long answer, or shows that it was the answer to something else.
 		linger := t.gap()
@@ -134,33 +142,36 @@ func (t *rtu) send(ctx context.Context, frame []byte) error {
 }
 
 // await waits for the answer to r, and passes over sound frames that are not it.
-func (t *rtu) await(ctx context.Context, r wire.Request, deadline time.Time) ([]uint16, error) {
-	misfit := false
+func (t *rtu) await(ctx context.Context, r wire.Request, marker bool, deadline time.Time) ([]uint16, error) {
+	outcome := ErrSilent
 	for time.Now().Before(deadline) {
 		frame, size, err := wire.CutRTUReply(t.buffer)
+		if err == nil && size == 0 {
+			_, err = t.receive(ctx, deadline)
+		}
 		if err != nil {
 			return nil, err
 		}
 		if size == 0 {
-			if _, err := t.receive(ctx, deadline); err != nil {
-				return nil, err
-			}
 			continue
 		}
 		t.buffer = t.buffer[size:]
-		if frame.Device == r.Device {
-			if values, err := r.ParseReply(frame.PDU); err != wire.ErrGarbled {
-				return values, err
-			}
-		}
-		if !t.arrears.settle(frame) && frame.Device == r.Device {
-			misfit = true
+		values, err := r.ParseReply(frame.PDU)
+		switch late := t.arrears.settle(frame); {
+		case frame.Device != r.Device:
+		case !late && err != wire.ErrGarbled:
+			return values, err
+		case !late:
+			outcome = err
+		case marker && err != wire.ErrGarbled:
+			// A refusal fits any request. A marker is often refused, so this was its answer unless another follows.
+			outcome = err
 		}
 	}
-	if misfit || len(t.buffer) > 0 {
+	if len(t.buffer) > 0 {
 		return nil, wire.ErrGarbled
 	}
-	return nil, ErrSilent
+	return nil, outcome
 }
 
 // empty discards what has come since the last answer, until the line has been silent for the gap between frames.
