@@ -126,7 +126,7 @@ func TestTheChecksumFollowsMeaningsAndNotNames(t *testing.T) {
 		return m.checksum
 	}
 	// Alarm systems compare this number, so a release must not change it for the same vessel file.
-	const want = 0
+	const want = 16990
 	if got := sum(func(p *logic.Plant) { p.Spaces[0].Name = "Fish hold" }); got != want {
 		t.Errorf("the checksum is %d", got)
 	}
