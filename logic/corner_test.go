@@ -12,7 +12,7 @@ import (
 
 // These cases need a plant, a report or a command that a scenario has no words for.
 
-func refitted(t *testing.T, name string, change func(*logic.Plant)) *logic.Plant {
+func refitted(t testing.TB, name string, change func(*logic.Plant)) *logic.Plant {
 	plant := loadPlant(t, name)
 	change(plant)
 	return plant

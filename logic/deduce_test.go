@@ -13,7 +13,8 @@ import (
 func (o *oracle) hear() {
 	now := o.in.Now
 	for i := range o.inputs {
-		o.inputs[i].rose = false
+		in := &o.inputs[i]
+		in.rose = in.rose && in.mayCount
 	}
 	if report := o.in.Report; report != nil {
 		o.links[report.Link].hear(report, o.plant.Links[report.Link].Heartbeat, now)
@@ -37,13 +38,14 @@ func (o *oracle) hear() {
 		o.inputs[i].judge(now)
 	}
 	for i := range o.outputs {
-		out := &o.outputs[i]
-		out.judge(now)
-		out.unsure = out.unsure || !out.healthy
+		o.outputs[i].judge(now)
 	}
 }
 
 func (l *linkFacts) hear(report *logic.Report, hasHeartbeat bool, now time.Duration) {
+	if report.Lost != "" && l.connected && now-l.heardAt < l.limit {
+		return // a session that ends is no loss until the link has had its time
+	}
 	if l.cut = report.Lost != ""; l.cut {
 		l.connected, l.beats, l.beating = false, false, !hasHeartbeat
 		return
@@ -80,7 +82,8 @@ func (p *point) judge(now time.Duration) {
 
 func (in *inputFacts) hear(reading logic.Reading, now time.Duration) {
 	asserted := reading.Quality >= logic.Uncertain && isAsserted(in.Input, reading.Value)
-	in.rose = asserted && !in.asserted && in.Quality == logic.Good
+	in.rose = in.rose || asserted && !in.asserted && in.Quality == logic.Good
+	in.mayCount = in.doubtful && (asserted || in.asserted)
 	if !in.asserted || !in.healthy {
 		in.assertedAt = now
 	}
@@ -96,11 +99,11 @@ func (o *oracle) hearReadBack(back logic.ReadBack) {
 	if back.Acting.Quality != logic.Good {
 		return
 	}
-	if acting && out.unsure && isEquipment(out.Kind) {
+	if acting && out.demand != logic.Act && isEquipment(out.Kind) {
 		o.held[back.Index] = true
 		out.kept = out.kept || !out.known && out.shown.Stop == nil
 	}
-	out.known, out.unsure = true, false
+	out.known = true
 }
 
 // judgeGas finds the level that each detector must, and may, have reached.
@@ -163,7 +166,7 @@ func (s *spaceFacts) reaches(d *detectorFacts, ppm float64, level logic.Level, w
 	measured := slices.ContainsFunc(s.detectors, func(other *detectorFacts) bool {
 		return works(other) && serves(other.Detector, level) && other.RangePPM >= setPoint
 	})
-	return !measured || ppm >= setPoint && serves(d.Detector, level)
+	return !measured || ppm >= setPoint && (serves(d.Detector, level) || ppm >= d.RangePPM/10)
 }
 
 // followCrew takes in the commands that were granted, the start buttons and the resets.
@@ -192,9 +195,9 @@ func (o *oracle) followCrew() {
 		}
 	}
 	for i := range o.inputs {
-		if in := &o.inputs[i]; in.asserted {
+		if in := &o.inputs[i]; in.asserted || in.mayCount {
 			if why, starts := byHand[string(in.Kind)]; starts {
-				o.startByHand(in.space, why, in.healthy)
+				o.startByHand(in.space, why, in.healthy && !in.doubtful)
 			}
 		}
 	}
@@ -219,8 +222,12 @@ func (o *oracle) followTrips() {
 	}
 	for i, space := range o.spaces {
 		if space.ShutdownWhenBlind && len(space.detectors) > 0 && !slices.ContainsFunc(space.detectors, surelyWorks) {
-			o.latch(i, blindShutdown, space.blind())
-			o.latch(space.served, blindShutdown, false)
+			failed := slices.ContainsFunc(space.detectors, func(d *detectorFacts) bool { return !d.inhibited() })
+			inTime := !slices.ContainsFunc(space.detectors, func(d *detectorFacts) bool { return o.in.Now < d.link.limit })
+			if failed || slices.ContainsFunc(space.detectors, func(d *detectorFacts) bool { return !d.wasInhibited }) {
+				o.latch(i, blindShutdown, space.blind() && failed && inTime)
+				o.latch(space.served, blindShutdown, false)
+			}
 		}
 	}
 }

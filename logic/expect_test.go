@@ -38,6 +38,16 @@ func (s *ship) expect(what string, args []string) error {
 			return fmt.Errorf("granted: %v; refusals: %s", s.outcome.Granted, refusals)
 		}
 		return nil
+	case "note":
+		return same(strings.Fields(s.outcome.Note), args)
+	case "unfed":
+		var unfed []string
+		for i, l := range s.plant.Links {
+			if s.unfed[i] {
+				unfed = append(unfed, l.Name)
+			}
+		}
+		return same(unfed, args)
 	case "view":
 		return hasFields(view, args)
 	case "event":

@@ -26,7 +26,7 @@ func (s *State) assessGas(sp *space) {
 		if level := d.level(); level > sp.live {
 			sp.live, sp.gas = level, &d.gas[level].cause
 		}
-		if d.health != healthy {
+		if d.health != healthy || d.link.interrupted != "" {
 			continue
 		}
 		ppm := d.reading.Value

@@ -137,7 +137,10 @@ func (y *yard) outputs() {
 		if kind == logic.EngineersAlarm || kind == logic.Sounder || y.oneIn(2) {
 			continue
 		}
-		keys := "kind: " + string(kind) + y.sometimes(8, ", also_from: [%s]", pick(y.dice, y.tripping...))
+		keys := "kind: " + string(kind)
+		if kind != logic.CommonAlarm && kind != logic.CommonFault {
+			keys += y.sometimes(8, ", also_from: [%s]", pick(y.dice, y.tripping...))
+		}
 		feedback := y.sometimes(2, ", feedback: ns=1;s=TAG.FB, within: 2s")
 		if !kind.Annunciates() {
 			keys += y.sometimes(4, ", after: %s", pick(y.dice, "1s", "6s")) + feedback
@@ -195,7 +198,7 @@ func troubleMove(d dice, plant *logic.Plant) move {
 	detector, input := pick(d, plant.Detectors...).Tag, pick(d, plant.Inputs...).Tag
 	return pick(d,
 		say("%s %s", pick(d, "cut", "freeze", "halt", "split", "refuse"), link),
-		move{"cut " + link, "mend " + link},
+		move{"cut " + link, "mend " + link}, move{"cut " + link, "wait 3s"},
 		say("mend %s", link), say("mend %s", link),
 		say("fail %s", pick(d, detector, detector, input)),
 		say("skip %s", pick(d, detector, input, output)),

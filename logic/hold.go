@@ -6,6 +6,8 @@ import "time"
 // second controller, a hand, or the other side of a pair. Only a reset or a stop releases it.
 func (s *State) holdWhatIsFound(o *output, wanted, callable bool) {
 	if s.pair != nil && o.readBack.link.stage == waiting {
+		// A PLC that has lost this side's demand has lost the other's too, so its variable proves no reset.
+		o.spent = o.spent && !(wanted && o.stop == nil && o.readBack.health == healthy && !o.readBack.isSet())
 		return
 	}
 	why := ""

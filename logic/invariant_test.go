@@ -33,6 +33,7 @@ const (
 	signalAlarms
 	alarmAwaitsCrew
 	stationsTell
+	relaysTell
 	engineersAreCalled
 	logIsOrdered
 	listsAreNotNull
@@ -61,6 +62,7 @@ var invariantNames = [invariants]string{
 	signalAlarms:        "a plant signal alarms after its delay",
 	alarmAwaitsCrew:     "an alarm stays listed and unacknowledged until somebody acknowledges that occurrence",
 	stationsTell:        "control stations sound and light for what is listed",
+	relaysTell:          "the common relays follow their space's gas and faults, and never latch",
 	engineersAreCalled:  "an alarm left unacknowledged calls the engineers",
 	logIsOrdered:        "events are numbered in order, causes point backwards, and changed demands are announced",
 	listsAreNotNull:     "the view's lists are never null",
@@ -250,6 +252,10 @@ func (o *oracle) active(kind logic.AlarmKind, name string) bool {
 
 func (o *oracle) checkAnnunciator(out *outputFacts) {
 	space, acts := &o.spaces[out.space], out.demand == logic.Act || out.shown.Stop != nil
+	if out.Kind == logic.CommonAlarm || out.Kind == logic.CommonFault {
+		o.checkRelay(out, space)
+		return
+	}
 	if space.Kind != logic.ControlStation {
 		for i := range o.detectors {
 			d := &o.detectors[i]
@@ -266,13 +272,24 @@ func (o *oracle) checkAnnunciator(out *outputFacts) {
 	for i := range o.now.Alarms {
 		a := &o.now.Alarms[i]
 		switch {
-		case out.Kind == logic.Sounder && !a.Acknowledged && !a.Silenced, out.Kind == logic.Beacon && a.Kind != logic.TestRunning:
+		case out.Kind == logic.Sounder && !a.Acknowledged && !a.Silenced, out.Kind == logic.Beacon && a.Priority != logic.PriorityCaution:
 			o.hold(stationsTell, out.demand == logic.Act, out.Tag)
 		case out.Kind == logic.EngineersAlarm && !a.Acknowledged:
 			if at, known := o.raisedAt[logic.AlarmRef{ID: a.ID, Occurrence: a.Occurrence}]; known && o.in.Now-at >= o.plant.Timing.EscalateAfter {
 				o.hold(engineersAreCalled, out.demand == logic.Act, a.ID)
 			}
 		}
+	}
+}
+
+func (o *oracle) checkRelay(out *outputFacts, space *spaceFacts) {
+	for _, d := range space.detectors {
+		if out.Kind == logic.CommonAlarm && d.must > logic.LevelNormal || out.Kind == logic.CommonFault && d.faulty && !d.inhibited() {
+			o.hold(relaysTell, out.demand == logic.Act, out.Tag)
+		}
+	}
+	if len(o.now.Alarms) == 0 {
+		o.hold(relaysTell, out.demand != logic.Act, out.Tag)
 	}
 }
 
@@ -382,7 +399,7 @@ func hasNilSlice(v reflect.Value) bool {
 		return v.IsNil()
 	case reflect.Struct:
 		for i := range v.NumField() {
-			if v.Type().Field(i).IsExported() && hasNilSlice(v.Field(i)) {
+			if f := v.Type().Field(i); f.IsExported() && !strings.Contains(f.Tag.Get("json"), "omitempty") && hasNilSlice(v.Field(i)) {
 				return true
 			}
 		}

@@ -86,7 +86,9 @@ type inputFacts struct {
 	*logic.Input
 	point
 	asserted, rose bool
-	assertedAt     time.Duration
+	// A stopped PLC's zeros would press it, so its press may count later, or not at all.
+	doubtful, mayCount bool
+	assertedAt         time.Duration
 }
 
 type outputFacts struct {
@@ -98,7 +100,6 @@ type outputFacts struct {
 	demand     logic.Demand
 	kept       bool // it was demanded or found acting, and has not been released
 	known      bool // it has been read back, or demanded, in this run
-	unsure     bool // not read back since its link was last in doubt
 	achieved   bool
 	wasStopped bool
 	// unmetSince is when it was last not demanded, or seen to have done its work.
@@ -191,10 +192,11 @@ func (o *oracle) restarted(remembering bool) {
 	for i := range o.inputs {
 		in := &o.inputs[i]
 		*in = inputFacts{Input: in.Input, point: point{link: in.link, space: in.space}}
+		in.doubtful = !in.link.beating && isAsserted(in.Input, 0) && in.Kind != "emergency_stop_button"
 	}
 	for i := range o.outputs {
 		out := &o.outputs[i]
-		out.point, out.kept, out.known, out.unsure, out.unmetSince = point{link: out.link, space: out.space}, false, false, true, 0
+		out.point, out.kept, out.known, out.unmetSince = point{link: out.link, space: out.space}, false, false, 0
 	}
 	o.now, o.lastEvent, o.raisedAt = logic.View{}, 0, map[logic.AlarmRef]time.Duration{}
 }

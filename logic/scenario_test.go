@@ -1,6 +1,7 @@
 package logic_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -57,7 +58,7 @@ func readFile(t testing.TB, path string) []byte {
 
 // play runs one scenario, up to the next one's title.
 func play(t testing.TB, file string, firstLine int, lines []string) {
-	var s *ship
+	var s interface{ run(words []string) error }
 	expectations := 0
 	for i, line := range lines {
 		words := strings.Fields(line)
@@ -68,14 +69,19 @@ func play(t testing.TB, file string, firstLine int, lines []string) {
 			break
 		}
 		if words[0] == "vessel" {
-			s = newShip(t, loadPlant(t, words[1]))
+			s = newShip(t, refitted(t, words[1], func(p *logic.Plant) { refit(t, p, words[2:]) }))
+			continue
+		}
+		if words[0] == "pair" {
+			s = newPair(t, refitted(t, words[1], func(p *logic.Plant) { refit(t, p, words[2:]) }))
 			continue
 		}
 		if s == nil {
-			s = newShip(t, loadPlant(t, "trawler"))
-			s.poll()
+			trawler := newShip(t, loadPlant(t, "trawler"))
+			trawler.poll()
+			s = trawler
 		}
-		if words[0] == "expect" {
+		if slices.Contains(words, "expect") {
 			expectations++
 		}
 		if err := s.run(words); err != nil {
@@ -104,7 +110,39 @@ func loadPlant(t testing.TB, name string) *logic.Plant {
 	return vessel.Plant
 }
 
-var troubleKinds = []string{"cut", "freeze", "halt", "split", "skip", "lag", "jam", "refuse", "ignore", "hide", "unwire"}
+// refit applies the words of the form NAME.Field=JSON to the spaces and points of a plant.
+func refit(t testing.TB, plant *logic.Plant, words []string) {
+	parts := map[string]any{}
+	for i := range plant.Spaces {
+		parts[plant.Spaces[i].ID] = &plant.Spaces[i]
+	}
+	for i := range plant.Detectors {
+		parts[plant.Detectors[i].Tag] = &plant.Detectors[i]
+	}
+	for i := range plant.Inputs {
+		parts[plant.Inputs[i].Tag] = &plant.Inputs[i]
+	}
+	for i := range plant.Outputs {
+		parts[plant.Outputs[i].Tag] = &plant.Outputs[i]
+	}
+	for _, word := range words {
+		path, value, _ := strings.Cut(word, "=")
+		name, field, isRefit := strings.Cut(path, ".")
+		if !isRefit {
+			continue
+		}
+		if span, err := time.ParseDuration(value); err == nil {
+			value = strconv.FormatInt(int64(span), 10)
+		}
+		decoder := json.NewDecoder(strings.NewReader(fmt.Sprintf("{%q: %s}", field, value)))
+		decoder.DisallowUnknownFields()
+		if err := decoder.Decode(parts[name]); err != nil {
+			t.Fatalf("%s: %v", word, err)
+		}
+	}
+}
+
+var troubleKinds = []string{"cut", "freeze", "halt", "split", "skip", "lag", "jam", "refuse", "ignore", "hide", "unwire", "zero", "stick", "weld"}
 
 // must runs scenario lines from a test that needs Go as well.
 func (s *ship) must(lines ...string) {
@@ -126,7 +164,7 @@ func (s *ship) run(words []string) error {
 
 // perform does one line of a scenario, and polls.
 func (s *ship) perform(verb string, args []string) error {
-	if slices.Contains([]string{"read", "uncertain", "fail", "blank", "press"}, verb) {
+	if slices.Contains([]string{"read", "uncertain", "fail", "offline", "blank", "press"}, verb) {
 		if _, known := s.readings[args[0]]; !known {
 			return fmt.Errorf("no detector or input %s", args[0])
 		}
@@ -143,6 +181,13 @@ func (s *ship) perform(verb string, args []string) error {
 	case "fail":
 		for _, tag := range args {
 			s.readings[tag] = logic.Reading{Value: 5000, Quality: logic.Bad, Fault: "sensor failure"}
+		}
+	case "offline":
+		s.readings[args[0]] = logic.Reading{Quality: logic.Bad, Fault: "it is being calibrated", Offline: true}
+	case "ramp":
+		for ppm := s.readings[args[0]].Value; ppm < s.number(args[1]); ppm += s.number(args[2]) * pollEvery.Minutes() {
+			s.readings[args[0]] = good(ppm)
+			s.wait(pollEvery)
 		}
 	case "blank":
 		s.readings[args[0]] = logic.Reading{}
@@ -174,7 +219,7 @@ func (s *ship) perform(verb string, args []string) error {
 	case "clock":
 		s.wall = s.wall.Add(s.duration(args[0]))
 	case "restart":
-		s.restartAs(options(args))
+		s.restartAs(args)
 	case "forget-history":
 		s.events, s.released = nil, nil
 	case "do":
@@ -204,10 +249,11 @@ func options(words []string) map[string]string {
 	return found
 }
 
-func (s *ship) restartAs(with map[string]string) {
-	plant := s.plant
+func (s *ship) restartAs(args []string) {
+	with, plant := options(args), s.plant
 	if name := with["vessel"]; name != "" {
 		plant = loadPlant(s.t, name)
+		refit(s.t, plant, args)
 	}
 	if _, killed := with["killed"]; !killed {
 		s.save()
@@ -215,8 +261,13 @@ func (s *ship) restartAs(with map[string]string) {
 	if name := with["from"]; name != "" {
 		s.disk = readDisk(s.t, name)
 	}
-	_, forget := with["forgetting"]
-	s.restart(plant, s.duration(with["down"]), !forget)
+	restore := (*logic.State).Restore
+	if _, forget := with["forgetting"]; forget {
+		restore = nil
+	} else if _, history := with["backup"]; history {
+		restore = (*logic.State).RestoreHistory
+	}
+	s.restart(plant, s.duration(with["down"]), restore)
 }
 
 func (s *ship) command(args []string) logic.Command {
@@ -225,6 +276,7 @@ func (s *ship) command(args []string) logic.Command {
 		Kind: logic.CommandKind(args[0]), Actor: "tester", Space: with["space"], Tag: with["tag"],
 		Effect: logic.Effect(with["effect"]), Reason: with["reason"], For: s.duration(with["for"]), PPM: s.number(with["ppm"]),
 	}
+	_, c.Withhold = with["withhold"]
 	for _, a := range s.state.View().Alarms {
 		if with["alarm"] == a.ID || with["alarm"] == "" && c.Kind == logic.Acknowledge {
 			ref := logic.AlarmRef{ID: a.ID, Occurrence: a.Occurrence}

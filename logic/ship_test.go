@@ -39,6 +39,7 @@ type ship struct {
 	outcome   logic.Outcome
 	disk      disk
 	watcher   watcher // may be nil
+	side              // in a pair
 }
 
 // disk is what a controller has stored.
@@ -98,7 +99,14 @@ func contact(closed bool) logic.Reading {
 func (s *ship) has(kind, name string) bool { return s.troubles[trouble{kind, name}] }
 
 func (s *ship) step(report *logic.Report, commands ...logic.Command) {
-	in := logic.Inputs{Now: s.now, Wall: s.wall, Report: report, Commands: commands, Faults: s.faults}
+	s.stepOn(logic.Inputs{Report: report, Commands: commands})
+}
+
+func (s *ship) stepOn(in logic.Inputs) {
+	if s.dead {
+		return
+	}
+	in.Now, in.Wall, in.Faults = s.now, s.wall, s.faults
 	effects := s.state.Step(in)
 	// As the real field does, it hears of demands only when they are said to have changed.
 	if effects.DemandsChanged {
@@ -106,8 +114,8 @@ func (s *ship) step(report *logic.Report, commands ...logic.Command) {
 	}
 	s.unfed = slices.Clone(effects.Unfed)
 	s.events = append(s.events, effects.Events...)
-	if len(commands) > 0 {
-		s.outcome = effects.Outcomes[len(commands)-1]
+	if len(in.Commands) > 0 {
+		s.outcome = effects.Outcomes[len(in.Commands)-1]
 	}
 	if s.watcher != nil {
 		s.watcher.stepped(in, effects)
@@ -173,6 +181,15 @@ func (s *ship) report(index int) *logic.Report {
 	if s.has("halt", link) {
 		report.Heartbeat = new(good(-1))
 	}
+	if s.has("zero", link) {
+		report.Heartbeat = new(good(0))
+	}
+	if s.partner != nil {
+		report.PartnerWatchdog = new(contact(s.partner.watchdog))
+	}
+	if s.has("stick", link) {
+		report.Partial = true
+	}
 	if s.has("refuse", link) {
 		report.Watchdog = &logic.Reading{Quality: logic.Bad, Fault: "the write was refused"}
 	}
@@ -199,6 +216,13 @@ func (s *ship) report(index int) *logic.Report {
 
 func (s *ship) readBack(index int, tag string) logic.ReadBack {
 	back := logic.ReadBack{Index: index, Acting: contact(s.acting[tag]), Feedback: contact(s.feedback[tag])}
+	if s.partner != nil {
+		back.Partner = contact(s.partner.acting[tag])
+		back.Feedback = contact(s.feedback[tag] || s.partner.feedback[tag])
+	}
+	if s.has("weld", tag) {
+		back.Feedback = good(1)
+	}
 	if s.has("lag", tag) {
 		back.Acting = contact(s.earlier[tag])
 	}
@@ -228,7 +252,7 @@ func (s *ship) mustWrite(index int) bool {
 func (s *ship) write() {
 	for i, o := range s.plant.Outputs {
 		s.earlier[o.Tag] = s.acting[o.Tag]
-		reachable := !s.has("cut", o.Link) && !s.has("freeze", o.Link)
+		reachable := !s.dead && !s.has("cut", o.Link) && !s.has("freeze", o.Link)
 		if reachable && s.mustWrite(i) && !s.has("refuse", o.Tag) && !s.has("ignore", o.Tag) {
 			if s.acting[o.Tag] {
 				s.released = append(s.released, o.Tag)
@@ -260,18 +284,20 @@ func (s *ship) save() {
 	}
 }
 
-// restart replaces the logic, after some downtime.
-func (s *ship) restart(plant *logic.Plant, downtime time.Duration, remember bool) {
+// restart replaces the logic, after some downtime. With no way to restore, it forgets.
+func (s *ship) restart(plant *logic.Plant, downtime time.Duration, restore func(*logic.State, logic.Memory, time.Time)) {
 	readings := normalReadings(plant)
 	maps.Copy(readings, s.readings)
 	s.readings = readings
 	s.plant, s.state, s.now, s.wall, s.demands = plant, logic.New(plant), 0, s.wall.Add(downtime), nil
-	if remember {
-		s.state.Restore(throughJSON(s.t, s.disk.memory), s.wall)
+	clear(s.releasing)
+	s.join()
+	if restore != nil {
+		restore(s.state, throughJSON(s.t, s.disk.memory), s.wall)
 		s.state.RestoreExposures(s.disk.exposures, s.wall)
 	}
 	if s.watcher != nil {
-		s.watcher.restarted(remember)
+		s.watcher.restarted(restore != nil)
 	}
 	s.step(nil)
 }

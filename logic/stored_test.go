@@ -3,6 +3,7 @@ package logic_test
 import (
 	"bytes"
 	"encoding/json"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -12,16 +13,18 @@ import (
 
 // readDisk returns a stored state from testdata/stored. Those files never change: every later
 // release must restore them, as the scenarios in stored.txt do.
-func readDisk(t testing.TB, name string) (d disk) {
+func readDisk(t testing.TB, name string) disk {
+	return disk{readStored[logic.Memory](t, name+"-memory"), readStored[logic.Exposures](t, name+"-exposures")}
+}
+
+func readStored[T any](t testing.TB, name string) (stored T) {
 	t.Helper()
-	for part, into := range map[string]any{"memory": &d.memory, "exposures": &d.exposures} {
-		decoder := json.NewDecoder(bytes.NewReader(readFile(t, "testdata/stored/"+name+"-"+part+".json")))
-		decoder.DisallowUnknownFields()
-		if err := decoder.Decode(into); err != nil {
-			t.Fatalf("%s %s: %v", name, part, err)
-		}
+	decoder := json.NewDecoder(bytes.NewReader(readFile(t, "testdata/stored/"+name+".json")))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&stored); err != nil {
+		t.Fatalf("%s: %v", name, err)
 	}
-	return d
+	return stored
 }
 
 func TestARestoredMemoryIsSavedAsItWas(t *testing.T) {
@@ -29,10 +32,14 @@ func TestARestoredMemoryIsSavedAsItWas(t *testing.T) {
 	state := logic.New(loadPlant(t, "factory-ship"))
 	state.Restore(memory, memory.SavedAt)
 	want, _ := json.Marshal(memory)
-	if got, _ := json.Marshal(state.Memory()); !bytes.Equal(got, want) {
+	got, _ := json.Marshal(state.Memory())
+	if !bytes.Equal(derived.ReplaceAll(got, nil), derived.ReplaceAll(want, nil)) {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
+
+// derived matches what is worked out afresh from the plant: an alarm's sentence, and an output's wiring.
+var derived = regexp.MustCompile(`"cause":{"text":"[^"]*"|,"wiring":{[^}]*}`)
 
 func TestAnUnknownFormatIsReportedAndNotGuessedAt(t *testing.T) {
 	s := newShip(t, loadPlant(t, "factory-ship"))

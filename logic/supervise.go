@@ -62,7 +62,7 @@ func (s *State) supervise(o *output) {
 	// Equipment that is found acting has an alarm of its own.
 	tampered := nodeWrong && o.written && (act || o.Kind.Annunciates())
 	o.written = o.readBack.health == healthy && !nodeWrong && s.now >= o.trustFrom
-	if o.written && !act {
+	if o.written && !act && !o.readBack.isSet() {
 		o.owed = false
 	}
 	o.unreached = o.unreached && nodeWrong

@@ -69,11 +69,11 @@ func drives(space *logic.Space, why reason, o *logic.Output) bool {
 	case blindShutdown, stopByHand:
 		return (own || also) && (o.Kind == logic.IsolationValve || o.Kind == logic.ShutdownStep)
 	case delugeByHand:
-		return own && (o.Kind == logic.Deluge || o.Kind == logic.DelugePump)
+		return (own || also) && (o.Kind == logic.Deluge || o.Kind == logic.DelugePump)
 	case screensByHand:
-		return own && o.Kind == logic.WaterScreen
+		return (own || also) && o.Kind == logic.WaterScreen
 	}
-	return own && o.Kind == logic.GasEvacuation
+	return (own || also) && o.Kind == logic.GasEvacuation
 }
 
 func isWater(kind logic.OutputKind) bool {
@@ -81,7 +81,7 @@ func isWater(kind logic.OutputKind) bool {
 }
 
 func isEquipment(kind logic.OutputKind) bool {
-	return kind != logic.Sounder && kind != logic.Beacon && kind != logic.EngineersAlarm
+	return !slices.Contains([]logic.OutputKind{logic.Sounder, logic.Beacon, logic.EngineersAlarm, logic.CommonAlarm, logic.CommonFault}, kind)
 }
 
 func isStoppable(kind logic.OutputKind) bool {
