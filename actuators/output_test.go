@@ -29,6 +29,10 @@ var stories = map[string]string{
 	"a refused release is tried again":                       "act, on, taken, rest, off, refused, wait, read acting, off",
 	"a release is not kept once the output has rested":       "act, on, taken, rest, off, refused, read resting, wait, read acting, nothing",
 	"a forgotten release is not delivered":                   "act, on, taken, rest, forget, nothing, wait, read acting, nothing",
+	"a side that rejoins takes back its old demand":          "paired, read acting, connect, rest, off",
+	"a side that rejoins at rest writes nothing":             "paired, read resting, connect, rest, nothing",
+	"a side does not put back what it finds later":           "paired, read resting, rest, read acting, wait, read acting, nothing",
+	"a single controller's first Rest releases nothing":      "read acting, connect, rest, nothing",
 	"a sounder found acting is put back":                     "sounder, rest, read acting, off",
 	"a sounder may be slow to read back":                     "sounder, act, on, taken, rest, off, taken, read acting, nothing, wait, read acting, off",
 	"a late write from a dead session is put right":          "act, on, taken, read acting, nothing, read resting, on",
@@ -90,6 +94,8 @@ func (p *player) play(step string) bool {
 		p.beginSession(p.now)
 	case "forget":
 		p.forgetRelease()
+	case "paired":
+		p.paired = true
 	case "sounder":
 		p.annunciates = true
 	case "wait":

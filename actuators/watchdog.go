@@ -16,7 +16,8 @@ const WatchdogPeriod = 250 * time.Millisecond
 // watchdog leaves out a toggle now and then, and listens: a point that goes on moving has another writer.
 const (
 	// Toggles between two times of listening. A point that is slow to settle is listened to less often.
-	listenEvery, listenRarely = 7, 120
+	// With the one left out they make a prime, so that no writer with a round period stays out of hearing.
+	listenEvery, listenRarely = 6, 120
 	// foreignChanges is more than a read-back that lags by half a second can show.
 	foreignChanges = 3
 	// steadyLooks at one value end the listening. Two are enough if the value is the one written.

@@ -35,13 +35,16 @@ type loop struct {
 
 // listen runs a field, and passes each report to step after keeping a copy.
 func listen(t *testing.T, b *bench, step func(*Field, *logic.Report)) *loop {
-	f, err := New(b.vessel, "", slog.New(slog.DiscardHandler))
+	f, err := New(b.vessel, b.dataDir, slog.New(slog.DiscardHandler))
 	must(t, err)
 	l := &loop{Field: f}
 	l.stop = background(t, func(ctx context.Context) {
 		f.Run(ctx, func(r *logic.Report) {
 			kept := *r
 			kept.Detectors, kept.Outputs = slices.Clone(r.Detectors), slices.Clone(r.Outputs)
+			if r.PartnerWatchdog != nil {
+				kept.PartnerWatchdog = new(*r.PartnerWatchdog)
+			}
 			l.mu.Lock()
 			l.reports = append(l.reports, kept)
 			l.mu.Unlock()

@@ -273,3 +273,19 @@ func TestOneOfTwoLinksDead(t *testing.T) {
 	b.trips(s)
 	s.onlyRaised("link_lost:remote")
 }
+
+func TestOneSlowPointBlindsNoOther(t *testing.T) {
+	b := newBench(t)
+	setTimeout(b.vessel, 2*time.Second)
+	s := sail(t, b.vessel, "").watching()
+	b.Intercept(func(request ua.Request, serve func() ua.Response) ua.Response {
+		if reads(request, "AT-2") {
+			<-t.Context().Done()
+		}
+		return serve()
+	})
+	b.leak()
+	s.told("detector_fault:AT-2", "does not answer for this point in time")
+	b.trips(s)
+	s.onlyRaised("detector_fault:AT-2")
+}

@@ -90,8 +90,11 @@ func (f *Field) Unfed(unfed []bool) {
 	}
 }
 
+// NodesChanged reports whether some numeric node has another name than the one remembered. It does not wait.
+func (f *Field) NodesChanged() bool { return f.names.Changed() }
+
 // AcceptNodes takes the present names of numeric nodes as the right ones, and returns how many had changed.
-// It does not wait: the points are used again within about a second.
+// It does not wait: each point is used again from its next read.
 func (f *Field) AcceptNodes() int { return f.names.Accept() }
 
 // Alive says that the event loop has stepped. A watchdog toggles only if it has since the last toggle.

@@ -60,6 +60,7 @@ func background(t *testing.T, work ...func(context.Context)) (stop func()) {
 type bench struct {
 	*opctest.Server
 	vessel        *config.Vessel
+	dataDir       string
 	stopHeartbeat func()
 }
 

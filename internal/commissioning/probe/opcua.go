@@ -109,7 +109,7 @@ func (c *check) identify(names *opcua.Names) {
 		case twin:
 			c.unverified++
 			c.note(p, fmt.Sprintf("another numeric node is also named %.60q, so the controller cannot see if a download exchanges them; use string ids", p.name))
-		case accepted != "" && p.name == accepted, namesake, other == "" && strings.Contains(plain(p.name), plain(p.Tag)):
+		case accepted != "" && p.name == accepted, namesake:
 		case other != "":
 			c.mismatch(p, fmt.Sprintf("the PLC names this node %.60q, which is another tag of the vessel file; a download may have moved the ids", p.name))
 		default:

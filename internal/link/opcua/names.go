@@ -106,7 +106,7 @@ func (n *Names) Load() error {
 		if _, used := n.accepted[entry.nameKey]; used {
 			n.accepted[entry.nameKey] = entry.Name
 		} else {
-			n.changed()
+			n.needSave()
 		}
 	}
 	return nil
@@ -128,7 +128,7 @@ func (n *Names) Keep(ctx context.Context, failed func(error)) {
 		}
 		if err := n.save(); err != nil {
 			failed(err)
-			n.changed()
+			n.needSave()
 			sleep.For(ctx, savePause)
 		}
 	}
@@ -159,7 +159,7 @@ func (n *Names) save() error {
 	return os.Rename(file.Name(), n.path)
 }
 
-func (n *Names) changed() {
+func (n *Names) needSave() {
 	select {
 	case n.unsaved <- struct{}{}:
 	default:
@@ -174,6 +174,13 @@ func (n *Names) awaitLoad(ctx context.Context) {
 	}
 }
 
+// Changed reports whether any node has another name than the one remembered.
+func (n *Names) Changed() bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return len(n.found) > 0
+}
+
 // Accept takes each changed name as the right one, and returns how many there were.
 func (n *Names) Accept() int {
 	n.mu.Lock()
@@ -181,7 +188,7 @@ func (n *Names) Accept() int {
 	count := len(n.found)
 	for key, name := range n.found {
 		n.accepted[key] = name
-		n.changed()
+		n.needSave()
 	}
 	clear(n.found)
 	return count
@@ -207,7 +214,7 @@ func (n *Names) compare(key nameKey, browseName Value) (why string) {
 		return "the PLC does not give this point's name, so it may be another variable"
 	case accepted == "":
 		n.accepted[key] = name
-		n.changed()
+		n.needSave()
 	default:
 		n.found[key] = name
 		return Renamed(accepted, name)

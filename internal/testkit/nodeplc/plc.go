@@ -38,10 +38,16 @@ type Options struct {
 	// Types gives a tag an OPC UA type, such as "Int16", in place of Float or Boolean.
 	Types map[string]string
 
-	// Secure offers only Basic256Sha256 with SignAndEncrypt, to clients named by [PLC.Trust].
+	// Secure offers only one policy, with SignAndEncrypt, to clients named by [PLC.Trust].
 	Secure             bool
 	Username, Password string // when set, nobody else may log in
 	TokenLifetime      time.Duration
+	Policy             config.Security // Basic256Sha256 if empty
+	Certificate        CertificateKind
+	// RenewalTime is how long the server takes to renew a channel's keys.
+	RenewalTime time.Duration
+	// The sizes of the server's buffers. Zero takes the client's.
+	ReceiveBytes, SendBytes int
 
 	MaxSessions, MaxNodesPerRead, MaxNodesPerWrite int
 	// SpareNamespaces come before those that the vessel names by URI, and so renumber them.
@@ -73,6 +79,9 @@ func Start(v *config.Vessel, options Options) (*PLC, error) {
 	p.vessel.Links = slices.Clone(v.Links)
 	link := &p.vessel.Links[options.Link]
 	link.Endpoint = p.Endpoint
+	if err := options.Certificate.write(options.Dir); err != nil {
+		return nil, err
+	}
 	if err := p.spawn(options.Dir); err != nil {
 		return nil, err
 	}
@@ -81,7 +90,9 @@ func Start(v *config.Vessel, options Options) (*PLC, error) {
 		"secure": options.Secure, "username": options.Username, "password": options.Password,
 		"maxSessions": options.MaxSessions, "maxNodesPerRead": options.MaxNodesPerRead, "maxNodesPerWrite": options.MaxNodesPerWrite,
 		"spareNamespaces": options.SpareNamespaces, "clockOffsetMs": options.ClockOffset.Milliseconds(),
-		"tokenLifetimeMs": options.TokenLifetime.Milliseconds(),
+		"tokenLifetimeMs": options.TokenLifetime.Milliseconds(), "renewalMs": options.RenewalTime.Milliseconds(),
+		"policy": cmp.Or(options.Policy, config.SecurityBasic256Sha256), "givenCertificate": options.Certificate != Ordinary,
+		"receiveBytes": options.ReceiveBytes, "sendBytes": options.SendBytes,
 	}
 	if link.Heartbeat != "" {
 		setup["heartbeat"] = heartbeatTag

@@ -29,6 +29,11 @@ const readline = require("node:readline");
  * @property {number} spareNamespaces
  * @property {number} clockOffsetMs
  * @property {number} tokenLifetimeMs
+ * @property {number} renewalMs
+ * @property {"Basic256Sha256" | "Aes128_Sha256_RsaOaep" | "Aes256_Sha256_RsaPss"} policy
+ * @property {boolean} givenCertificate whether dir holds plc.pem and plc.key
+ * @property {number} receiveBytes
+ * @property {number} sendBytes
  *
  * @typedef {{ do: string, setup: Setup, tag: string, value: number, bytes: string }} Command
  * @typedef {{ point: Point, variable: import("node-opcua").UAVariable, unserved?: number }} Served
@@ -48,8 +53,11 @@ const served = new Map();
 /** @type {Map<string, Point>} the writable points, by node id */
 const writable = new Map();
 const counts = { connections: 0, sessionsMade: 0, activations: 0, renewals: 0, writeRequests: 0, largestRead: 0, largestWrite: 0 };
+/** @type {import("node-opcua").NodeId[]} */
+const sessionTokens = [];
 let timedTag = "";
 let spoilt = "";
+let renewalMs = 0;
 let record = newRecord();
 
 function newRecord() {
@@ -58,6 +66,11 @@ function newRecord() {
 
 /** The monotonic clock, in nanoseconds. */
 const now = () => Math.round(performance.now() * 1e6);
+
+/** @param {number} ms */
+function block(ms) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
 
 /** @param {number} offsetMs */
 function shiftClock(offsetMs) {
@@ -86,7 +99,17 @@ function newServer(setup) {
     hostname: "127.0.0.1",
     port: setup.port,
     securityModes: [setup.secure ? ua.MessageSecurityMode.SignAndEncrypt : ua.MessageSecurityMode.None],
-    securityPolicies: [setup.secure ? ua.SecurityPolicy.Basic256Sha256 : ua.SecurityPolicy.None],
+    securityPolicies: [setup.secure ? ua.SecurityPolicy[setup.policy] : ua.SecurityPolicy.None],
+    ...(setup.givenCertificate && {
+      certificateFile: path.join(setup.dir, "plc.pem"),
+      privateKeyFile: path.join(setup.dir, "plc.key"),
+      serverInfo: { applicationUri: "urn:nodeplc" },
+    }),
+    ...(setup.receiveBytes > 0 && {
+      transportSettings: {
+        adjustTransportLimits: () => ({ receiveBufferSize: setup.receiveBytes, sendBufferSize: setup.sendBytes, maxMessageSize: 1 << 24, maxChunkCount: 4096 }),
+      },
+    }),
     serverCertificateManager: clients,
     userCertificateManager: store("users"),
     allowAnonymous: !setup.username,
@@ -125,7 +148,8 @@ function addPoint(space, point) {
   if (point.writable) writable.set(variable.nodeId.toString(), point);
   assign(point.tag, point.value);
   if (point.feedback) {
-    variable.on("value_changed", ({ value }) => assign(point.feedback, Number(Boolean(value.value) !== point.invert)));
+    const sides = () => [...writable.values()].filter(({ feedback }) => feedback === point.feedback);
+    variable.on("value_changed", () => assign(point.feedback, Number(sides().some(isActing))));
   }
 
   const readAttribute = variable.readAttribute.bind(variable);
@@ -133,6 +157,11 @@ function addPoint(space, point) {
     if (attribute === ua.AttributeIds.Value) noteRead(entry);
     return readAttribute(context, attribute, ...rest);
   };
+}
+
+/** @param {Point} point */
+function isActing({ tag, invert }) {
+  return Boolean(find(tag).variable.readValue().value.value) !== invert;
 }
 
 /** @param {Served} entry */
@@ -178,7 +207,10 @@ function noteChannel(channel) {
   }
   const send = channel.send_response.bind(channel);
   channel.send_response = (type, response, ...rest) => {
-    if (response instanceof ua.OpenSecureChannelResponse && response.securityToken.tokenId > 1) counts.renewals++;
+    if (response instanceof ua.OpenSecureChannelResponse && response.securityToken.tokenId > 1) {
+      counts.renewals++;
+      block(renewalMs);
+    }
     if (response instanceof ua.CreateSessionResponse) {
       if (spoilt === "session certificate") response.serverCertificate = altered(response.serverCertificate);
       if (spoilt === "signature") response.serverSignature.signature = altered(response.serverSignature.signature);
@@ -209,6 +241,7 @@ const commands = {
     if (setup.clockOffsetMs) shiftClock(setup.clockOffsetMs);
     ua = require("node-opcua");
     ua.setWarningLogger(() => {});
+    renewalMs = setup.renewalMs;
     server = newServer(setup);
     await server.initialize();
     const space = server.engine.addressSpace;
@@ -219,7 +252,10 @@ const commands = {
     if (setup.heartbeat) setInterval(() => assign(setup.heartbeat, ++beats), 100);
     server.on("request", noteRequest);
     server.on("newChannel", noteChannel);
-    server.on("create_session", () => counts.sessionsMade++);
+    server.on("create_session", (session) => {
+      counts.sessionsMade++;
+      sessionTokens.push(session.authenticationToken);
+    });
     await server.start();
     return server.getCertificate().toString("base64");
   },
@@ -230,8 +266,7 @@ const commands = {
   },
 
   acting() {
-    const outputs = [...writable.values()];
-    return outputs.filter(({ tag, invert }) => Boolean(find(tag).variable.readValue().value.value) !== invert).map(({ tag }) => tag);
+    return [...writable.values()].filter(isActing).map(({ tag }) => tag);
   },
 
   time({ tag }) {
@@ -252,12 +287,16 @@ const commands = {
     spoilt = tag;
   },
 
+  expire() {
+    for (const token of sessionTokens.splice(0)) if (server.engine.getSession(token)) server.engine.closeSession(token, true, "Timeout");
+  },
+
   drop() {
     for (const endpoint of server.endpoints) endpoint.abruptlyInterruptChannels();
   },
 
   stall({ value }) {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, value);
+    block(value);
   },
 };
 

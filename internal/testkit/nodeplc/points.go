@@ -14,6 +14,9 @@ const (
 	heartbeatTag = "(heartbeat)"
 )
 
+// SideB follows the tag of an output or the watchdog to name the variable of a pair's second side.
+const SideB = ".B"
+
 type point struct {
 	Tag      string  `json:"tag"`
 	Node     string  `json:"node"`
@@ -56,10 +59,13 @@ func points(v *config.Vessel, options Options) []point {
 		}
 		p.Feedback = add(o.Link, point{Tag: p.Tag + " feedback", Node: o.Feedback, Type: "Boolean"})
 		add(o.Link, p)
+		p.Tag, p.Node = p.Tag+SideB, o.NodeB
+		add(o.Link, p)
 	}
 	link := v.Links[options.Link]
 	add(options.Link, point{Tag: heartbeatTag, Node: link.Heartbeat, Type: "UInt32"})
 	add(options.Link, point{Tag: WatchdogTag, Node: link.Watchdog, Type: "Boolean", Writable: true})
+	add(options.Link, point{Tag: WatchdogTag + SideB, Node: link.WatchdogB, Type: "Boolean", Writable: true})
 	return all
 }
 

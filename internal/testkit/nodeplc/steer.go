@@ -2,6 +2,7 @@ package nodeplc
 
 import (
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -15,7 +16,7 @@ func (p *PLC) Acting() ([]string, error) {
 	var tags []string
 	err := p.do(command{Do: "acting"}, &tags)
 	slices.Sort(tags)
-	return slices.DeleteFunc(tags, func(tag string) bool { return tag == WatchdogTag }), err
+	return slices.DeleteFunc(tags, func(tag string) bool { return strings.HasPrefix(tag, WatchdogTag) }), err
 }
 
 // Trust lets in the client that has this DER certificate.
@@ -38,6 +39,9 @@ func (p *PLC) Spoil(proof Proof) error { return p.do(command{Do: "spoil", Tag: s
 
 // Drop breaks every connection. Their sessions stay until they are closed or time out.
 func (p *PLC) Drop() error { return p.do(command{Do: "drop"}, nil) }
+
+// Expire ends every session, as its timeout would, and leaves the connections open.
+func (p *PLC) Expire() error { return p.do(command{Do: "expire"}, nil) }
 
 // Stall freezes the server with its sockets open, and returns when it runs again.
 func (p *PLC) Stall(wait time.Duration) error {

@@ -12,6 +12,7 @@ type Node struct {
 	Data     any
 	Status   ua.StatusCode
 	ReadOnly bool
+	Name     string // its browse name
 }
 
 // Write is a write that arrived, whether or not it was taken.
@@ -69,6 +70,8 @@ func (s *Server) read(request *ua.ReadRequest) ua.Response {
 		switch {
 		case !ok:
 			node = Node{Status: ua.StatusBadNodeIDUnknown}
+		case asked.AttributeID == ua.AttributeIDBrowseName:
+			node = Node{Data: &ua.QualifiedName{NamespaceIndex: 1, Name: node.Name}}
 		case asked.AttributeID == ua.AttributeIDDataType:
 			node = Node{Data: ua.NewNumericNodeID(0, uint32(ua.MustVariant(node.Data).Type()))}
 		case asked.AttributeID != ua.AttributeIDValue && node.ReadOnly: // an access level
