@@ -16,8 +16,7 @@ const WatchdogPeriod = 250 * time.Millisecond
 // watchdog leaves out a toggle now and then, and listens: a point that goes on moving has another writer.
 const (
 	// Toggles between two times of listening. A point that is slow to settle is listened to less often.
-	// With the one left out they make a prime, so that no writer with a round period stays out of hearing.
-	listenEvery, listenRarely = 6, 120
+	listenEvery, listenRarely = 5, 120
 	// foreignChanges is more than a read-back that lags by half a second can show.
 	foreignChanges = 3
 	// steadyLooks at one value end the listening. Two are enough if the value is the one written.
@@ -38,6 +37,7 @@ type Watchdog struct {
 	known   bool // whether write holds the point's present value
 
 	untilListen int // toggles
+	times       int // of listening, so far
 	// While listening:
 	first, seen            bool // the value at the first look, and at the latest
 	looks, steady, changes int
@@ -89,7 +89,7 @@ func (w *Watchdog) listen(on bool) bool {
 		w.changes, w.steady = w.changes+1, 0
 	}
 	w.seen, w.looks, w.steady = on, w.looks+1, w.steady+1
-	next := listenEvery
+	next := listenEvery + w.times%3 // it varies, so that no other writer stays in step with the listening
 	switch {
 	case w.changes == foreignChanges:
 		w.shared = max(w.shared, quietTimes)
@@ -109,6 +109,7 @@ func (w *Watchdog) listen(on bool) bool {
 	if w.looks == 2 || w.changes == foreignChanges {
 		w.unsettled = 0
 	}
+	w.times++
 	w.endListening(next)
 	return false
 }
