@@ -2,7 +2,6 @@ package probe
 
 import (
 	"context"
-	"errors"
 
 	"nh3guard/controller/config"
 )
@@ -10,9 +9,8 @@ import (
 // examine is the one place where the probe chooses a protocol. Each connects, calls [check.run]
 // on the session, and adds what only it can tell. An error means that the link cannot be used.
 func (p Probe) examine(ctx context.Context, c *check) error {
-	switch c.settings.Protocol {
-	case config.OPCUA:
+	if c.settings.Protocol == config.OPCUA {
 		return p.examineOPCUA(ctx, c)
 	}
-	return errors.New("probe does not speak this link's protocol")
+	return p.examineModbus(ctx, c)
 }
