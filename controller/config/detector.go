@@ -36,6 +36,9 @@ func (r *reader) readDetector(s *section, space *logic.Space, lowestPPM float64)
 	if statuses = slices.Concat(statuses, readStatuses(s, wiring.Point)); len(statuses) > 0 {
 		put(&r.vessel.Statuses, tag, statuses)
 	}
+	if wiring.Signal == SignalCurrent {
+		detector.FaultAboveMA = wiring.FaultAboveMA
+	}
 	detector.Counts = wiring.RawRange != nil
 	detector.Status = slices.ContainsFunc(statuses, func(s Status) bool { return s.Means == MeansFault || s.Means == MeansUncertain })
 	r.plant.Detectors = append(r.plant.Detectors, detector)
@@ -46,8 +49,15 @@ func (r *reader) readDetector(s *section, space *logic.Space, lowestPPM float64)
 func readModel(s *section, detector *Detector) []Status {
 	detector.Model = oneOf(s, "model", modelNames()...)
 	node, statuses, found := modelOf(detector.Model, s.device(detector.Link, 1))
+	if !s.has("model") {
+		s.forbid("is only for a detector with a model", "write it inside the braces of node", "order")
+	}
 	if !found {
 		return nil
+	}
+	if reading := ParseNode(node); s.has("order") {
+		reading.Order = s.order(reading)
+		node = reading.String()
 	}
 	s.forbid("has no effect with model, which gives ppm", "remove it", "raw_range")
 	if detector.Signal != SignalPPM {

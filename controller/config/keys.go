@@ -43,7 +43,7 @@ var sectionKeys = map[string][]string{
 
 	"detector": {"tag", "name", "node", "link", "range_ppm", "signal", "raw_range", "fault_below_ma", "fault_above_ma",
 		"levels", "exhaust_duct", "position", "above", "calibrated", "calibration_interval",
-		"status", "device", "model", "make", "serial_number", "at"},
+		"status", "device", "model", "order", "make", "serial_number", "at"},
 	"status": {"means", "node", "values", "unless"},
 	"input":  {"tag", "name", "node", "link", "kind", "low", "high", "unit", "delay", "invert", "device", "at"},
 	"output": {"tag", "name", "node", "link", "kind", "line", "invert", "after", "also_from",

@@ -67,8 +67,11 @@ func (r *reader) readLink(name string, s *section) {
 	r.vessel.Links[index].Watchdog = s.node("watchdog", index, written)
 	r.vessel.Links[index].WatchdogB = s.nodeB("watchdog", index)
 	// A bus may be polled less often than its timeout, and is not lost between two polls.
-	patience := max(link.Timeout, cmp.Or(link.Poll, r.vessel.Poll))
-	r.plant.Links = append(r.plant.Links, logic.Link{Name: name, Timeout: patience, Heartbeat: s.has("heartbeat"), Watchdog: s.has("watchdog")})
+	poll, onModbus := cmp.Or(link.Poll, r.vessel.Poll), link.Protocol != OPCUA
+	r.plant.Links = append(r.plant.Links, logic.Link{
+		Name: name, Timeout: max(link.Timeout, poll), Poll: poll,
+		Heartbeat: s.has("heartbeat"), Watchdog: s.has("watchdog"), Unrated: onModbus, Bus: onModbus,
+	})
 }
 
 func (s *section) endpoint() (Protocol, string) {

@@ -58,7 +58,7 @@ func TestDefaults(t *testing.T) {
 		Plant: &logic.Plant{
 			Rules:     abs,
 			Timing:    logic.Timing{ClearAfter: 5 * time.Second, SilenceFor: 30 * time.Second, EscalateAfter: 2 * time.Minute},
-			Links:     []logic.Link{{Name: "plc", Timeout: time.Second}},
+			Links:     []logic.Link{{Name: "plc", Poll: 50 * time.Millisecond, Timeout: time.Second}},
 			Spaces:    []logic.Space{{ID: "room", Name: "room", Kind: logic.Machinery}},
 			Detectors: []logic.Detector{{Tag: "AT-1", Space: "room", Link: "plc", RangePPM: 1000}},
 		},
@@ -108,7 +108,8 @@ func everyKeyPlant() *logic.Plant {
 		Rules: cr, LengthM: 48.5,
 		Timing:   logic.Timing{ClearAfter: 300 * time.Millisecond, SilenceFor: 90 * time.Second, EscalateAfter: 5 * time.Minute},
 		Guidance: map[logic.AlarmKind]string{logic.GasAlarm: "Muster forward.", "bilge_high": "Start the ejector."},
-		Links:    []logic.Link{{Name: "gas", Timeout: 500 * time.Millisecond, Heartbeat: true, Watchdog: true}, {Name: "plant", Timeout: time.Second}},
+		Links: []logic.Link{{Name: "gas", Timeout: 500 * time.Millisecond, Heartbeat: true, Watchdog: true, Poll: 10 * time.Millisecond},
+			{Name: "plant", Timeout: time.Second, Poll: 10 * time.Millisecond}},
 		Spaces: []logic.Space{{ID: "lobby", Name: "lobby", Kind: logic.Corridor, Serves: "plant"}, {
 			ID: "plant", Name: "Plant room", Kind: logic.EngineRoom, AlarmPPM: 20, ShutdownPPM: 150, DeEnergisePPM: 5000, ShutdownWhenBlind: true,
 			Guidance: map[logic.AlarmKind]string{logic.Blind: "Take the portable detector."},
@@ -121,7 +122,7 @@ func everyKeyPlant() *logic.Plant {
 		}},
 		Detectors: []logic.Detector{{
 			Tag: "AT-1", Name: "Receiver head", Space: "plant", Link: "gas", RangePPM: 100, Levels: []logic.Level{logic.LevelAlarm, logic.LevelShutdown},
-			ExhaustDuct: true, Position: "Deckhead", Above: "Receiver", Counts: true,
+			ExhaustDuct: true, Position: "Deckhead", Above: "Receiver", Counts: true, FaultAboveMA: 21,
 			Calibrated: time.Date(2026, 3, 31, 0, 0, 0, 0, time.UTC), CalibrationInterval: 26 * 7 * 24 * time.Hour,
 		}},
 		Inputs: []logic.Input{{Tag: "PT-1", Name: "Main", Space: "plant", Link: "plant", Kind: "deluge_pressure",

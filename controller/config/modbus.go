@@ -126,15 +126,21 @@ func (s *section) readLayout(node *Node) {
 	if !s.valid("type") {
 		return
 	}
-	if node.cells() == 1 {
-		s.forbid("is only for a 32-bit type", "add type, or remove it", "order")
-	} else if node.Order = cmp.Or(oneOf(s, "order", "abcd", "cdab", "badc", "dcba"), "abcd"); node.Address == math.MaxUint16 {
+	if node.Order = s.order(*node); node.cells() == 2 && node.Address == math.MaxUint16 {
 		s.fail("type", node.Type+" takes two registers, and this address is the last one", "correct the address")
 	}
 	if node.Type == "float32" {
 		s.forbid("has no meaning in a float32", "correct type, or remove it", "bit")
 	}
 	node.Bit = s.integer("bit", Whole, 0, 16*int(node.cells())-1)
+}
+
+func (s *section) order(node Node) string {
+	if node.cells() == 1 {
+		s.forbid("is only for a 32-bit type", "add type, or remove it", "order")
+		return ""
+	}
+	return cmp.Or(oneOf(s, "order", "abcd", "cdab", "badc", "dcba"), "abcd")
 }
 
 func (s *section) printedRegister() (table string, address uint16) {

@@ -18,7 +18,8 @@ func (v *Vessel) AsSide(side logic.Side) *Vessel {
 	if side != logic.SideB {
 		return v
 	}
-	seen := *v
+	seen, plant := *v, *v.Plant
+	seen.Plant, plant.Outputs = &plant, slices.Clone(plant.Outputs)
 	seen.Links, seen.Outputs = slices.Clone(v.Links), slices.Clone(v.Outputs)
 	for i := range seen.Links {
 		l := &seen.Links[i]
@@ -27,6 +28,7 @@ func (v *Vessel) AsSide(side logic.Side) *Vessel {
 	for i := range seen.Outputs {
 		o := &seen.Outputs[i]
 		o.Node, o.NodeB = o.NodeB, o.Node
+		plant.Outputs[i].Node = o.Node
 	}
 	return &seen
 }

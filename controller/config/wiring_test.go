@@ -37,7 +37,9 @@ func TestNodesAndStatusesAreRead(t *testing.T) {
 			Heartbeat: "{device: 1, input: 16, type: uint16}"},
 		{Name: "rs", Endpoint: "modbus+serial:///dev/ttyUSB0", Timeout: time.Second, Protocol: ModbusSerial, Security: SecurityNone, Serial: Serial{9600, "none", 2}},
 	}, v.Links)
-	equal(t, time.Second, v.Plant.Links[1].Timeout) // a slow poll must not make the link lost
+	// A slow poll must not make the link lost.
+	equal(t, logic.Link{Name: "bus", Timeout: time.Second, Poll: time.Second, Heartbeat: true, Unrated: true, Bus: true}, v.Plant.Links[1])
+	equal(t, "cdab", ParseNode(v.Detectors[2].Node).Order)
 
 	equal(t, Node{ID: "ns=1;s=Gas, id: 2}", Element: 3, Bit: Whole}, ParseNode(v.Detectors[0].Node))
 	equal(t, Node{Element: Whole, Bit: Whole, Device: 3, Table: "holding", Address: 2, Type: "float32", Order: "cdab"}, ParseNode(v.Detectors[1].Node))
@@ -82,6 +84,7 @@ func TestEachSideSeesItsOwnVariables(t *testing.T) {
 		[]string{a.Links[0].Watchdog, a.Links[0].WatchdogB, a.Outputs[0].Node, a.Outputs[0].NodeB})
 	equal(t, []string{"ns=1;s=W.B", "ns=1;s=W", "{device: 9, coil: 17}", "{device: 9, coil: 16}"},
 		[]string{b.Links[0].Watchdog, b.Links[0].WatchdogB, b.Outputs[0].Node, b.Outputs[0].NodeB})
+	equal(t, []string{a.Outputs[0].Node, b.Outputs[0].Node}, []string{a.Plant.Outputs[0].Node, b.Plant.Outputs[0].Node})
 }
 
 func TestThePairedExampleIsTheTrawler(t *testing.T) {
@@ -110,7 +113,7 @@ func TestWarnings(t *testing.T) {
 		smallest + "  volume_m3: 70 #10 by 7":                                 "",
 		smallest + "  class_approval: Letter 7":                               "10 space room: class_approval has no effect without confirm_within",
 		smallest + "deck_plan: {width: 9, height: 9}":                         "10 no space has a plan key, so no deck plan is shown",
-		strings.Replace(smallest, "{id: v}", "{id: v, imo: 1234568}", 1):      "2 vessel: imo 1234568 has a wrong digit: its last digit does not agree with the others",
+		strings.Replace(smallest, "{id: boat}", "{id: v, imo: 1234568}", 1):   "2 vessel: imo 1234568 has a wrong digit: its last digit does not agree with the others",
 		onBus: "",
 		strings.Replace(onBus, "holding: 2", "holding: 40003", 1): "5 detector A node: holding 40003 is an address on the wire, but looks like a register number from a manual",
 		onBus + "pair: {a: 'a:1', b: 'b:1', secret_file: s}":      "4 link bus: both sides of the pair use this RTU link, and on one serial line each could take the other's answers",

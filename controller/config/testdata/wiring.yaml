@@ -29,7 +29,7 @@ spaces:
           - {values: [3, 0x7FFF], means: over_range}
       - {tag: B, link: bus, device: 3, node: {register: 40003, type: float32, order: cdab}, range_ppm: 1000,
          status: [{node: {holding: 6}, unless: 1, means: offline}]}
-      - {tag: C, link: rs, device: 4, model: honeywell-xnx, range_ppm: 1000}
+      - {tag: C, link: rs, device: 4, model: honeywell-xnx, order: cdab, range_ppm: 1000}
     inputs:
       - {tag: I, link: bus, node: {register: 10001}, kind: engineers_call_button}
     outputs:
