@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -20,48 +21,60 @@ var replayFormats = map[string]func(*replay.Log, io.Writer) error{
 
 func newReplay() *cobra.Command {
 	var options replay.Options
-	var vesselFile, format string
+	var format string
 	cmd := &cobra.Command{
-		Use:     "replay LOG",
+		Use:     "replay LOG [VESSEL-FILE]",
 		GroupID: groupCommission,
 		Short:   "Show what would have happened with a logger's readings",
-		Long: `Run a logger's CSV or xlsx file through the controller's own logic, and print
-each alarm and output with its time. Nothing is connected to, and nothing is stored.
+		Long: `Run a logger's file (CSV, xlsx, or columns padded with spaces) through the controller's
+own logic, and print each alarm and output with its time. It connects to nothing.
+The vessel file is vessel.yaml unless given.
 
-The log has a time column and a column of ppm for each detector, headed by its tag;
-or the columns time, tag and ppm. An empty cell is a detector fault, never 0 ppm.`,
-		Example: `  nh3guard replay logger.csv --config vessel.yaml
-  nh3guard replay logger.csv --column CH1=AT-101 --dates dmy --format csv`,
-		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			write, ok := replayFormats[format]
-			if !ok {
-				return unusable(fmt.Errorf("--format cannot be %q; use text, csv or jsonl", format))
-			}
-			log, err := readReplay(args[0], vesselFile, options)
-			if err != nil {
-				return unusable(err)
-			}
-			printNotes(cmd, log.Notes)
-			return write(log, cmd.OutOrStdout())
-		},
+The log has a time column and a column for each detector, headed by its tag; or the
+columns time, tag and value. An empty cell, or a reading that the log marks as not valid,
+is a detector fault, never 0 ppm. If the unit is in doubt, the command stops and asks.`,
+		Example: `  nh3guard replay logger.csv vessel.yaml
+  nh3guard replay logger.csv --column CH1=AT-101 --unit mA --dates dmy --format csv
+  nh3guard replay wincc.csv --column GasDB_Room=AT-101`,
+	}
+	file, bom := newVesselFile(cmd, "the log to replay"), newBOMFlag(cmd)
+	file.orDefault(cmd, 1)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		write, ok := replayFormats[format]
+		if !ok {
+			return unusable(fmt.Errorf("--format cannot be %q; use text, csv or jsonl", format))
+		}
+		out, err := bom.writer(cmd.OutOrStdout(), format)
+		if err != nil {
+			return err
+		}
+		vessel, err := file.load(cmd)
+		if err != nil {
+			return err
+		}
+		log, err := readReplay(args[0], vessel, options)
+		if err != nil {
+			return unusable(err)
+		}
+		printNotes(cmd, log.Notes)
+		return errors.Join(write(log, out), log.Close())
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&vesselFile, "config", defaultVesselFile, "the vessel `FILE`")
 	flags.StringVar(&format, "format", "text", "the `FORMAT` of the result: text, csv or jsonl")
-	flags.StringArrayVar(&options.Columns, "column", nil, "say what a column holds: `HEADING=TAG`, or =time, =date, =seconds, =tag or =ppm")
+	flags.StringArrayVar(&options.Columns, "column", nil,
+		"say what a column or a variable holds: `NAME=TAG`, or =time, =date, =seconds, =tag, =value, =unit, =validity or =ignore")
+	flags.StringArrayVar(&options.Units, "unit", nil, "the `UNIT` of readings that have none in the log: ppm, mA or counts; or TAG=UNIT for one detector")
+	flags.StringArrayVar(&options.PPMPer, "ppm-per", nil, "how many ppm one of another unit is: `UNIT=NUMBER`")
+	flags.StringArrayVar(&options.Valid, "valid", nil, "a `VALUE` that marks a good reading in the column of validity; all others are faults")
 	addTableFlags(cmd, &options.Table)
 	return cmd
 }
 
-func readReplay(path, vesselFile string, options replay.Options) (*replay.Log, error) {
-	vessel, err := config.Load(vesselFile)
+func readReplay(path string, vessel *config.Vessel, options replay.Options) (*replay.Log, error) {
+	file, done, err := textfile.Open(path, table.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	data, err := textfile.Read(path, table.MaxBytes)
-	if err != nil {
-		return nil, err
-	}
-	return replay.Read(path, data, vessel, options)
+	defer done()
+	return replay.Read(path, file, vessel, options)
 }

@@ -30,6 +30,17 @@ func newVesselFile(cmd *cobra.Command, wanted ...string) *vesselFile {
 	return file
 }
 
+// orDefault makes the file vessel.yaml when the command has only its own arguments, of which it takes count.
+func (f *vesselFile) orDefault(cmd *cobra.Command, count int) {
+	required := cmd.Args
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if f.path == "" && len(args) <= count {
+			f.path = defaultVesselFile
+		}
+		return required(cmd, args)
+	}
+}
+
 func (f *vesselFile) load(cmd *cobra.Command) (*config.Vessel, error) { return loadVessel(cmd, f.path) }
 
 // loadVessel reads a vessel file, and prints its warnings.

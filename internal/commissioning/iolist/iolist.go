@@ -4,6 +4,8 @@ package iolist
 import (
 	"errors"
 	"fmt"
+	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,8 +14,9 @@ import (
 )
 
 const (
-	maxRows   = 50_000 // the most points that a vessel file may hold
-	maxErrors = 200
+	maxRows    = 50_000 // the most points that a vessel file may hold
+	maxErrors  = 200
+	maxRepeats = 3 // a mistake in more rows than this is said once
 )
 
 // Options gives what an I/O list does not say. Only Rules is required.
@@ -24,6 +27,7 @@ type Options struct {
 	Endpoints []string // each a URL, or LINK=URL
 	Security  string
 	Columns   []string // each HEADING=KEY, for a heading that is not recognised or is to be only a comment
+	Hidden    Hidden
 }
 
 // Result is a vessel file that is known to load.
@@ -33,27 +37,34 @@ type Result struct {
 	Notes  []string // what was not used or had to be assumed, and what is left to do
 }
 
-// Import converts the list in data. Its errors name the rows at fault, all at once.
-func Import(name string, data []byte, options Options) (*Result, error) {
+// Import converts a list. Its errors name the rows at fault, all at once.
+func Import(name string, file *io.SectionReader, options Options) (*Result, error) {
 	naming, err := newNaming(options.Columns)
 	if err != nil {
 		return nil, err
 	}
-	tables, err := table.Parse(name, data, options.Table, naming.isHeader)
+	tables, err := table.Open(name, file, options.Table, naming.isHeader)
 	if errors.Is(err, table.ErrNoHeader) {
 		err = fmt.Errorf("%w; the list needs the headings tag, space, kind and node, or --column HEADING=KEY for each that is named otherwise", err)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if err := table.CheckColumns(name, tables, options.Columns); err != nil {
+	var headings []string
+	for _, source := range tables {
+		headings = append(headings, source.Header.Cells...)
+	}
+	if err := table.CheckColumns(name, headings, options.Columns); err != nil {
 		return nil, err
 	}
 	list := &list{name: name, spaceByName: map[string]*space{}, spaceByID: map[string]*space{}, linkByName: map[string]*link{}}
 	for _, source := range tables {
-		if err := list.readTable(source, naming); err != nil {
+		if err := list.readTable(source, naming, options.Hidden); err != nil {
 			return nil, err
 		}
+	}
+	if list.rows == 0 && slices.ContainsFunc(tables, func(t *table.Table) bool { return t.Hidden && t.Header.Cells != nil }) && options.Hidden != ReadHidden {
+		return nil, fmt.Errorf("%s: only a hidden sheet holds points; to read it, give --hidden read", name)
 	}
 	if err := list.address(options); err != nil {
 		return nil, err
@@ -90,10 +101,12 @@ type list struct {
 	spaceByID   map[string]*space
 	links       []*link
 	linkByName  map[string]*link
+	paired      bool
 
 	notes    []string
 	unread   []string // headings that are not known
 	mistakes []mistake
+	unlisted int // mistakes in the vessel file that it counted but did not list
 }
 
 func (l *list) fail(at origin, format string, args ...any) {
@@ -108,6 +121,7 @@ func (l *list) note(format string, args ...any) {
 func (l *list) adopt(mistakes *config.Error, draft *draft) {
 	// A row that was left out for one mistake would cause others.
 	known := len(l.mistakes) > 0
+	l.unlisted = mistakes.Unlisted
 	for _, problem := range mistakes.Problems {
 		at, other := draft.origins[problem.Line], ""
 		if known && (at.source == nil || draft.follows[problem.Line]) {
@@ -128,21 +142,59 @@ func (o origin) from(other origin) string {
 	return fmt.Sprintf("%s: row %d", o.source.Name, o.row)
 }
 
+// particulars matches what differs between the messages of one mistake in several rows: the point, its value and other rows.
+var particulars = regexp.MustCompile(`^(detector|input|output) .*?: |"(\\.|[^"\\])*"(\s|;|$)|\(row \d+\)`)
+
 func (l *list) failure() error {
 	slices.SortStableFunc(l.mistakes, func(a, b mistake) int { return a.order - b.order })
 	var lines []string
-	if len(l.mistakes) > 1 {
-		lines = append(lines, fmt.Sprintf("%s has %d mistakes:", l.name, len(l.mistakes)))
+	if count := len(l.mistakes) + l.unlisted; count > 1 {
+		lines = append(lines, fmt.Sprintf("%s has %d mistakes:", l.name, count))
 	}
-	for _, m := range l.mistakes[:min(len(l.mistakes), maxErrors)] {
-		place := l.name
+	likeness := func(m mistake) string { return particulars.ReplaceAllString(m.text, "") }
+	alike := map[string][]mistake{}
+	for _, m := range l.mistakes {
+		alike[likeness(m)] = append(alike[likeness(m)], m)
+	}
+	more := l.unlisted
+	for _, m := range l.mistakes {
+		place, group := l.name, alike[likeness(m)]
 		if m.source != nil {
 			place = m.from(origin{})
 		}
-		lines = append(lines, place+": "+m.text)
+		switch {
+		case group == nil:
+		case len(lines) > maxErrors:
+			more++
+		case len(group) > maxRepeats && m.source != nil:
+			lines = append(lines, place+": "+m.text, fmt.Sprintf("  %d more rows have the same mistake: %s", len(group)-1, rowRanges(group[1:], m.origin)))
+			delete(alike, likeness(m))
+		default:
+			lines = append(lines, place+": "+m.text)
+		}
 	}
-	if more := len(l.mistakes) - maxErrors; more > 0 {
-		lines = append(lines, fmt.Sprintf("and %d more; mend these first", more))
+	if more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more; correct these first", more))
 	}
 	return errors.New(strings.Join(lines, "\n") + unreadHint(l.unread))
+}
+
+// rowRanges names the first rows of some mistakes, as in "row 3 to 9, row 12".
+func rowRanges(mistakes []mistake, seenFrom origin) string {
+	const most = 10
+	var ranges []string
+	for len(mistakes) > 0 && len(ranges) < most {
+		first, last := mistakes[0], 0
+		for last+1 < len(mistakes) && mistakes[last+1].source == first.source && mistakes[last+1].row <= mistakes[last].row+1 {
+			last++
+		}
+		if ranges = append(ranges, first.from(seenFrom)); mistakes[last].row > first.row {
+			ranges[len(ranges)-1] += fmt.Sprint(" to ", mistakes[last].row)
+		}
+		mistakes = mistakes[last+1:]
+	}
+	if len(mistakes) > 0 {
+		ranges = append(ranges, "and others")
+	}
+	return strings.Join(ranges, ", ")
 }

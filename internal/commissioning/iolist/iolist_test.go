@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -33,17 +34,21 @@ func sampleList(t testing.TB) []byte {
 	return must(os.ReadFile(filepath.Join(testkit.Root(t), "docs", "examples", "io-list.csv")))
 }
 
+func importText(list string, options Options) (*Result, error) {
+	return Import("list", io.NewSectionReader(strings.NewReader(list), 0, int64(len(list))), options)
+}
+
 func mustImport(t *testing.T, list string, options Options) *Result {
 	t.Helper()
 	options.Rules = rules.ABS2019
-	result, err := Import("list", []byte(list), options)
+	result, err := importText(list, options)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return result
 }
 
-var ignoreHash = cmpopts.IgnoreFields(config.Vessel{}, "Hash")
+var ignoreHash = cmpopts.IgnoreFields(config.Vessel{}, "Hash", "Source")
 
 func TestTheSampleListIsTheExampleTrawler(t *testing.T) {
 	example, _ := config.Example("trawler")
@@ -53,7 +58,8 @@ func TestTheSampleListIsTheExampleTrawler(t *testing.T) {
 		want.Plant.Detectors[i].Calibrated, want.Plant.Detectors[i].CalibrationInterval = time.Date(2026, 11, day, 0, 0, 0, 0, time.UTC), 26*7*24*time.Hour
 	}
 	result := mustImport(t, string(sampleList(t)), Options{ID: "trawler", Name: "Example trawler"})
-	notInAList := cmp.Options{ignoreHash, cmpopts.IgnoreFields(logic.Space{}, "Name", "Design"), cmpopts.IgnoreFields(logic.Plant{}, "LengthM")}
+	notInAList := cmp.Options{ignoreHash, cmpopts.IgnoreFields(logic.Space{}, "Name", "Design"), cmpopts.IgnoreFields(logic.Plant{}, "LengthM"),
+		cmpopts.IgnoreFields(config.Vessel{}, "Particulars", "Plan")}
 	if diff := cmp.Diff(want, must(config.Parse("written", result.File)), notInAList); diff != "" {
 		t.Error(diff)
 	}
@@ -118,7 +124,7 @@ func TestAwkwardTextAndSeveralLinks(t *testing.T) {
 	got := []any{v.Plant.Spaces[0].ID, v.Plant.Spaces[1].ID, v.Plant.Spaces[1].Name, v.Plant.Detectors[0].Tag, v.Plant.Detectors[0].Name, v.Plant.Detectors[1].Name,
 		v.Detectors[0].Node, *v.Detectors[0].RawRange, *v.Detectors[1].RawRange, v.Plant.Outputs[0].AlsoFrom, v.Outputs[0].Invert,
 		v.Plant.Outputs[0].Link, v.Links[1].Endpoint, v.Links[1].Security, v.Links[0].Security}
-	want := []any{"kjolerom-akter", "space-2", "Трюм", "=A1", `<b>null</b>: {a, b} # \`, "null",
+	want := []any{"kjolerom-akter", "trium", "Трюм", "=A1", `<b>null</b>: {a, b} # \`, "null",
 		`ns=3;s="DB".x`, [2]float64{0, 27648}, [2]float64{-100, 100}, []string{"kjolerom-akter"}, true,
 		"plc-2", "opc.tcp://aft.example:4840", config.SecurityBasic256Sha256, config.SecurityNone}
 	if diff := cmp.Diff(want, got); diff != "" {
@@ -165,7 +171,7 @@ func TestMistakesNameTheirRows(t *testing.T) {
 		"tag,space,kind,node,link\nA,R,sounder,i=1,a\nB,R,sounder,i=2": "list: row 3: link is empty, though other rows name theirs; fill it in on every row",
 		head + strings.Repeat("x\n", maxRows):                          "list: the list is over the limit of 50000 rows; check that it is the right file",
 	} {
-		if _, err := Import("list", []byte(list), Options{Rules: rules.ABS2019}); fmt.Sprint(err) != want {
+		if _, err := importText(list, Options{Rules: rules.ABS2019}); fmt.Sprint(err) != want {
 			t.Errorf("%.200q gave\n%v\nwant\n%s", strings.TrimPrefix(list, head), err, want)
 		}
 	}
@@ -182,20 +188,21 @@ func TestAListInAnotherLanguage(t *testing.T) {
 		t.Errorf("it gave\n%s", result.File)
 	}
 	for columns, want := range map[string]string{
-		"Rom=space Måleområde=range Omvent=invert": `no column is headed "Omvent"; did you mean "Omvendt"?`,
-		"Rom=space Måleområde=range Low=comment":   "row 3: this input has a range but no limit",
-		"Rom=space":        "read only with --column HEADING=KEY: Måleområde, Omvendt",
+		"Rom=space Måleområde=range Omvent=invert":              `no column is headed "Omvent"; did you mean "Omvendt"?`,
+		"Rom=space Måleområde=range Low=comment Omvendt=invert": "row 3: this input has a range but no limit",
+		"Rom=space":        `the heading "Omvendt" is not known, but its "ja" may be a safety setting`,
 		"Måleområde=range": "read only with --column HEADING=KEY: Omvendt, Rom",
 	} {
 		options.Columns = strings.Fields(columns)
-		if _, err := Import("list", []byte(list), options); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := importText(list, options); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%s gave %v, want %s", columns, err, want)
 		}
 	}
 }
 
 func TestIDsFromNames(t *testing.T) {
-	for name, want := range map[string]string{"Fish hold 2 (aft)": "fish-hold-2-aft", "Kjølerom Ærø": "kjolerom-aero", "Cámara": "camara", "Ｈｏｌｄ": "hold", "Трюм": ""} {
+	for name, want := range map[string]string{"Fish hold 2 (aft)": "fish-hold-2-aft", "Kjølerom Ærø": "kjolerom-aero", "Cámara": "camara", "Ｈｏｌｄ": "hold", "Трюм 1": "trium-1",
+		"Машинное отделение": "mashinnoe-otdelenie", "Холодильник": "kholodilnik", "魚艙": "yu-cang", "Hầm đông": "ham-dong", "§§": ""} {
 		if got := slug(name); got != want {
 			t.Errorf("%q gave %q", name, got)
 		}
@@ -207,7 +214,7 @@ func FuzzImport(f *testing.F) {
 	f.Add(strings.Replace(awkward, "Rom", "Space", 1))
 	f.Add("tag,space,space_kind,kind,node,range,x\nA,R,machinery,detector,i=1,100,y\n")
 	f.Fuzz(func(t *testing.T, list string) {
-		if _, err := Import("list", []byte(list), Options{Rules: rules.ABS2019}); err != nil && strings.Contains(err.Error(), "YAML") && !strings.Contains(list, "YAML") {
+		if _, err := importText(list, Options{Rules: rules.ABS2019}); err != nil && strings.Contains(err.Error(), "YAML") && !strings.Contains(list, "YAML") {
 			t.Error(err)
 		}
 	})

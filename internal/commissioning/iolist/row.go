@@ -1,15 +1,13 @@
 package iolist
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
-	"nh3guard/controller/config"
 	"nh3guard/internal/formats/table"
-	"nh3guard/internal/formats/textfile"
 	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/logic"
 )
@@ -31,52 +29,96 @@ var parts, kinds = func() (map[string]string, []string) {
 }()
 
 var (
-	numberKeys = []string{"range_ppm", "low", "high", "fault_below_ma", "fault_above_ma"}
-	// A list fills these in for every point, though they mean something for only some.
-	descriptiveKeys = []string{"position", "signal", "unit"}
-
 	looksLikeTag = regexp.MustCompile(`^\S*\d\S*$`)
-	fromZero     = regexp.MustCompile(`(?i)^(?:0\s*(?:-|–|…|\.\.+|to)\s*)?(.*?)\s*(?:ppm)?$`)
-	twoEnds      = regexp.MustCompile(`^\[?([-−]?[\d.,]+?)\s*(?:\.\.+|…|to|[-–;/]|,\s|\s)\s*([-−]?\d[\d.,]*)\]?$`)
-	listBreaks   = regexp.MustCompile(`\s*[,;|+]\s*`)
+	formulaError = regexp.MustCompile(`^#(REF!|N/A|NAME\?|VALUE!|DIV/0!|NULL!|NUM!|SPILL!|CALC!)$`)
 )
 
-// point is a detector, an input or an output.
-type point struct {
-	origin
-	fields  []field
-	comment string
-}
+// Hidden says what to do with a workbook's hidden sheets and rows. Without
+// a choice, a hidden sheet is left out, and a hidden row is refused: a filter hides live points too.
+type Hidden string
 
-// field is a key and its value, which is one text or a list of them.
-type field struct {
-	key   string
-	text  string
-	items []string
-}
+// The choices for what is hidden.
+const (
+	ReadHidden Hidden = "read"
+	SkipHidden Hidden = "skip"
+)
 
-func (l *list) readTable(source *table.Table, names naming) error {
-	if source.Header.Cells == nil {
-		l.note("%s: not used, since it has no header row.", source.Name)
-		return nil
-	}
-	if l.rows+len(source.Rows) > maxRows {
-		return fmt.Errorf("%s: the list is over the limit of %d rows; check that it is the right file", source.Name, maxRows)
-	}
-	s, err := l.readHeader(source, names)
-	if err != nil {
-		return err
-	}
-	for _, row := range source.Rows {
-		l.rows++
-		l.readRow(s, row, origin{source, row.Number, l.rows})
+// Set takes the choice from a command line.
+func (h *Hidden) Set(text string) error {
+	if *h = Hidden(strings.ToLower(text)); *h != ReadHidden && *h != SkipHidden {
+		return errors.New("use read or skip")
 	}
 	return nil
 }
 
+func (l *list) readTable(source *table.Table, names naming, hidden Hidden) error {
+	switch {
+	case source.Header.Cells == nil:
+		l.note("%s: not used, since it has no header row.", source.Name)
+		return nil
+	case source.Hidden && hidden != ReadHidden:
+		l.note("%s: not used, since the sheet is hidden. To read it, give --hidden read.", source.Name)
+		return nil
+	}
+	s := &sheet{Table: source, columns: map[string]int{}}
+	for row, err := range source.Rows() {
+		if err != nil {
+			return err
+		}
+		if s.rows = append(s.rows, row); l.rows+len(s.rows) > maxRows {
+			return fmt.Errorf("%s: the list is over the limit of %d rows; check that it is the right file", source.Name, maxRows)
+		}
+	}
+	if err := l.readHeader(s, names); err != nil {
+		return err
+	}
+	for _, row := range s.rows {
+		l.rows++
+		if at := (origin{source, row.Number, l.rows}); l.inUse(s, row, at, hidden) {
+			l.readRow(s, row, at)
+		}
+	}
+	return nil
+}
+
+func filled(row table.Row) []string {
+	return slices.DeleteFunc(slices.Clone(row.Cells), func(cell string) bool { return cell == "" })
+}
+
+// inUse judges a row by how its workbook shows it, and says why if it is not to be read.
+func (l *list) inUse(s *sheet, row table.Row, at origin, hidden Hidden) bool {
+	struck := func(key string) bool { return slices.Contains(row.Struck, s.column(key)) }
+	leftOut := func(why string) {
+		l.note("%s: %s, so left out: %.100s.", at.from(origin{}), why, strings.Join(filled(row), ", "))
+	}
+	switch {
+	case struck("kind") && (struck("tag") || struck("node")), struck("tag") && struck("node"), len(row.Struck) >= len(filled(row)):
+		leftOut("struck out")
+		return false
+	case row.Hidden && hidden == SkipHidden:
+		leftOut("hidden")
+		return false
+	case row.Hidden && hidden != ReadHidden:
+		l.fail(at, "this row is hidden, and may or may not be in use; show or delete it, or give --hidden read or --hidden skip")
+		return false
+	}
+	for column, text := range row.Cells {
+		switch {
+		case text == "" || slices.Contains(s.comments, column):
+		case slices.Contains(row.Struck, column) || slices.Contains(row.Amended, column):
+			l.fail(at, "%.64q is struck out, wholly or in part; delete what no longer applies, or strike out the whole row", text)
+			return false
+		case formulaError.MatchString(text):
+			l.fail(at, "the cell under %q holds the error %s; correct its formula", s.Header.Cell(column), text)
+			return false
+		}
+	}
+	return true
+}
+
 func (l *list) readRow(s *sheet, row table.Row, at origin) {
 	written := s.cell(row, "kind")
-	kind, content := spelling.Fold(written), slices.DeleteFunc(slices.Clone(row.Cells), func(cell string) bool { return cell == "" })
+	kind, content := spelling.Fold(written), filled(row)
 	switch part := parts[kind]; {
 	case part == "spare":
 		l.note("%s: spare, so left out: %.100s.", at.from(origin{}), strings.Join(content, ", "))
@@ -86,116 +128,14 @@ func (l *list) readRow(s *sheet, row table.Row, at origin) {
 		l.readPoint(s, row, at, part)
 	case written != "" && len(content) > 1:
 		l.fail(at, "kind cannot be %.64q; %s", written, spelling.Suggest(written, kinds))
-	case s.cell(row, "node") != "" && len(content) > 1, looksLikeTag.MatchString(s.cell(row, "tag")):
+	case s.hasNode(row) && len(content) > 1, looksLikeTag.MatchString(s.cell(row, "tag")):
 		l.fail(at, "kind is empty; write detector, a kind of input or output, or spare")
 	case s.cell(row, "tag") == "" && s.cell(row, "space") != "" && s.cell(row, "space_kind") != "":
 		l.placeIn(s, row, at)
-		if rest := s.rest(row, "space", "space_name", "space_kind", "serves"); rest != "" {
+		if rest := s.rest(row, spaceKeys...); rest != "" {
 			l.note("%s: only describes a space, so this was left out: %.100s.", at.from(origin{}), rest)
 		}
 	default:
 		l.note("%s: not a point, so left out: %.100s.", at.from(origin{}), strings.Join(content, ", "))
 	}
-}
-
-func (l *list) readPoint(s *sheet, row table.Row, at origin, part string) {
-	l.link(s.cell(row, "link"), at)
-	space, p, sound := l.placeIn(s, row, at), point{origin: at, comment: l.remarks(s, row, at, part)}, true
-	for _, key := range config.Keys(part) {
-		text := s.cell(row, key)
-		if text == "" || isFlag(key) && truth(text) == "false" {
-			continue
-		}
-		value, err := s.value(key, text)
-		if textfile.IsAmbiguous(err) {
-			l.fail(at, "%s %v", key, err)
-		} else if err != nil {
-			l.fail(at, "%s %v; correct the cell, or empty it", key, err)
-		}
-		p.fields, sound = append(p.fields, value), sound && err == nil
-	}
-	if space != nil && sound {
-		space.points[part] = append(space.points[part], p)
-	}
-}
-
-// remarks gathers the cells of a row that have no key in its part of the vessel file.
-func (l *list) remarks(s *sheet, row table.Row, at origin, part string) string {
-	var remarks []string
-	own := append(config.Keys(part), "kind")
-	for _, key := range pointKeys {
-		switch text := s.cell(row, key); {
-		case text == "" || slices.Contains(own, key) || isFlag(key) && truth(text) == "false":
-		case key == "unit" && part == "detector" && !strings.EqualFold(text, "ppm"):
-			l.fail(at, "a detector's unit cannot be %.20q; give its range in ppm, and use signal or raw_range to say what its node holds", text)
-		case key == "range_ppm" && part == "input" && s.cell(row, "low")+s.cell(row, "high") != "":
-			// A transmitter's span. Without a limit the row is more likely a detector of the wrong kind.
-			remarks = append(remarks, "range: "+text)
-		case key == "range_ppm" && part == "input":
-			l.fail(at, "this input has a range but no limit; give it low or high, empty the range, or correct the kind")
-		case slices.Contains(descriptiveKeys, key):
-			remarks = append(remarks, key+": "+text)
-		default:
-			l.fail(at, "%s has no meaning for this %s; empty the cell, or correct the kind", key, part)
-		}
-	}
-	for _, column := range s.comments {
-		if text := row.Cell(column); text != "" {
-			remarks = append(remarks, cmp.Or(s.Header.Cell(column), comment)+": "+text)
-		}
-	}
-	return strings.Join(remarks, "; ")
-}
-
-// value puts a cell in the vessel file's spelling. What it cannot improve, it leaves for that file's checks.
-func (s *sheet) value(key, text string) (value field, err error) {
-	value = field{key: key, text: text}
-	switch {
-	case isFlag(key):
-		value.text = truth(text)
-	case key == "range_ppm":
-		value.text, err = s.plainNumber(fromZero.ReplaceAllString(text, "$1"))
-	case slices.Contains(numberKeys, key):
-		value.text, err = s.plainNumber(strings.TrimSuffix(text, "%"))
-	case key == "raw_range":
-		if ends := twoEnds.FindStringSubmatch(text); ends != nil {
-			value.items = make([]string, 2)
-			for i := 0; i < 2 && err == nil; i++ {
-				value.items[i], err = s.plainNumber(ends[i+1])
-			}
-		}
-	case key == "calibrated":
-		date, dateErr := s.date(text)
-		value.text, err = date.Format("2006-01-02"), dateErr
-	case key == "levels":
-		value.items = listBreaks.Split(strings.Trim(strings.ToLower(text), "[]"), -1)
-	case key == "kind", key == "line":
-		value.text = spelling.Fold(text)
-	case key == "link":
-		value.text = slug(text)
-	case key == "signal" && strings.HasSuffix(strings.ToLower(text), "ma") && strings.HasPrefix(text, "4") && strings.Contains(text, "20"):
-		value.text = string(config.SignalCurrent)
-	case strings.HasSuffix(spelling.Fold(s.Header.Cell(s.column(key))), "_s") && !strings.HasSuffix(strings.ToLower(text), "s"):
-		value.text, err = s.plainNumber(text)
-		value.text += "s"
-	}
-	return value, err
-}
-
-func (s *sheet) plainNumber(text string) (string, error) {
-	number, err := s.number(text)
-	return textfile.FormatNumber(number), err
-}
-
-func isFlag(key string) bool { return key == "invert" || key == "exhaust_duct" }
-
-// truth reads the ways in which a list ticks a box, and leaves any other text as it is.
-func truth(text string) string {
-	switch strings.ToLower(text) {
-	case "true", "yes", "y", "x", "1", "on", "ja", "✓":
-		return "true"
-	case "false", "no", "n", "0", "off", "nei", "nein":
-		return "false"
-	}
-	return text
 }

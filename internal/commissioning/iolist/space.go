@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/gosimple/unidecode"
 	"golang.org/x/text/unicode/norm"
 
 	"nh3guard/internal/formats/table"
@@ -24,7 +25,7 @@ type space struct {
 // fact is something that any of several rows may say, so long as they agree.
 type fact struct {
 	origin
-	text, comment string
+	text string
 }
 
 func (l *list) learn(known *fact, key, text string, at origin) {
@@ -79,21 +80,19 @@ func (l *list) spaceIDs(text string) []string {
 	return titles
 }
 
-var (
-	// These letters are not a plain one with an accent.
-	plainLetters = strings.NewReplacer("æ", "ae", "ø", "o", "ß", "ss", "ð", "d", "þ", "th", "ł", "l")
-	notInID      = regexp.MustCompile(`[^a-z0-9_]+`)
-)
+var notInID = regexp.MustCompile(`[^a-z0-9_]+`)
 
-// slug makes an id of a name. It is empty for a name with no Latin letter or figure.
+// slug makes an id of a name in any script. It is empty for a name with no letter or figure.
 func slug(name string) string {
 	const longest = 56 // leaves room for a number
-	plain := strings.Map(func(r rune) rune {
-		if unicode.Is(unicode.Mn, r) {
-			return -1
+	var latin strings.Builder
+	for _, r := range norm.NFKC.String(name) {
+		if unicode.In(r, unicode.L, unicode.M, unicode.Nd) {
+			latin.WriteString(strings.Trim(unidecode.Unidecode(string(r)), `'"`+"`")) // these stand for soft and hard signs
+		} else {
+			latin.WriteRune(r)
 		}
-		return r
-	}, plainLetters.Replace(strings.ToLower(norm.NFKD.String(name))))
-	id := strings.Trim(notInID.ReplaceAllString(plain, "-"), "-")
+	}
+	id := strings.Trim(notInID.ReplaceAllString(strings.ToLower(latin.String()), "-"), "-")
 	return id[:min(len(id), longest)]
 }

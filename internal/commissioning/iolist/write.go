@@ -35,9 +35,9 @@ func (d *draft) fact(from origin, key, value string) {
 	}
 }
 
-func (d *draft) linkNode(key string, node fact) {
-	if node.text != "" {
-		d.line(node.origin, "    %s: %s%s", key, scalar(node.text), remark(node.comment))
+func (d *draft) linkNodes(nodes linkNodes) {
+	for _, node := range nodes.fields {
+		d.line(nodes.origin, "    %s: %s%s", node.key, node, remark(nodes.comment))
 	}
 }
 
@@ -50,16 +50,22 @@ func (l *list) write(options Options) *draft {
 	d.line(none, "vessel:")
 	d.line(none, "  id: %s", scalar(id))
 	d.line(none, "  name: %s", scalar(cmp.Or(options.Name, id)))
-	d.line(none, "  # length_m:")
+	for _, key := range []string{"length_m", "imo", "class_number", "flag", "owner", "yard", "revision", "date"} {
+		d.line(none, "  # %s:", key)
+	}
 	d.line(none, "rules: %s", scalar(options.Rules))
+	if l.paired {
+		d.line(none, "pair: {a: 127.0.0.1:7400, b: 127.0.0.1:7401, secret_file: pair.secret}")
+		l.note("The list has node_b, so the file is for a pair of controllers. Put in each side's address under pair.")
+	}
 	d.line(none, "")
 	d.line(none, "links:")
 	for _, link := range l.links {
 		d.line(none, "  %s:", scalar(link.name))
 		d.fact(none, "endpoint", link.endpoint)
 		d.fact(none, "security", link.security)
-		d.linkNode("heartbeat", link.heartbeat)
-		d.linkNode("watchdog", link.watchdog)
+		d.linkNodes(link.heartbeat)
+		d.linkNodes(link.watchdog)
 	}
 	d.line(none, "")
 	d.line(none, "spaces:")
@@ -111,25 +117,15 @@ func (l *list) writeSpace(d *draft, s *space) {
 }
 
 func (l *list) writePoint(d *draft, p point) {
-	var pairs []string
-	for _, f := range p.fields {
+	for i, f := range p.fields {
 		if f.key == "also_from" {
-			f.items = l.spaceIDs(f.text)
+			p.fields[i] = listField(f.key, l.spaceIDs(f.text))
 		}
 		if f.key == "also_from" || f.key == "standby_for" {
 			d.follows[d.lines+1] = true
 		}
-		value := scalar(f.text)
-		if f.items != nil {
-			items := make([]string, len(f.items))
-			for i, item := range f.items {
-				items[i] = scalar(item)
-			}
-			value = "[" + strings.Join(items, ", ") + "]"
-		}
-		pairs = append(pairs, f.key+": "+value)
 	}
-	d.line(p.origin, "      - {%s}%s", strings.Join(pairs, ", "), remark(p.comment))
+	d.line(p.origin, "      - %s%s", p.fields, remark(p.comment))
 }
 
 func remark(comment string) string {

@@ -2,35 +2,46 @@ package replay
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
 
+	"nh3guard/internal/formats/table"
 	"nh3guard/internal/plumbing/spelling"
 	"nh3guard/logic"
 )
 
 // The meanings of a column, besides a detector's tag.
 const (
-	timeColumn    = "time"
-	dateColumn    = "date"
-	secondsColumn = "seconds"
-	tagColumn     = "tag"
-	ppmColumn     = "ppm"
+	timeColumn     = "time"
+	dateColumn     = "date"
+	secondsColumn  = "seconds"
+	tagColumn      = "tag"
+	valueColumn    = "value"
+	unitColumn     = "unit"
+	validityColumn = "validity"
+	ignoredColumn  = "ignore"
 )
 
+// headings gives the usual headings for each meaning, the likeliest first.
 var headings = map[string][]string{
-	timeColumn:    {"time", "timestamp", "time_stamp", "datetime", "date_time", "date_and_time", "time_utc", "timestamp_utc", "utc", "tid", "zeit", "время", "t"},
-	dateColumn:    {"date", "dato", "datum", "дата"},
-	secondsColumn: {"seconds", "time_s", "t_s", "elapsed", "elapsed_s"},
-	tagColumn:     {"tag", "detector", "sensor"},
-	ppmColumn:     {"ppm", "value", "concentration", "concentration_ppm", "reading"},
+	timeColumn: {"time", "timestamp", "time_stamp", "datetime", "date_time", "date_and_time", "time_utc", "timestamp_utc", "utc", "timestring",
+		"tid", "zeit", "время", "t"},
+	dateColumn:     {"date", "dato", "datum", "дата"},
+	secondsColumn:  {"seconds", "time_s", "t_s", "elapsed", "elapsed_s"},
+	tagColumn:      {"tag", "detector", "sensor", "tag_name", "tagname", "varname", "variable"},
+	valueColumn:    {"ppm", "value", "concentration", "reading", "varvalue", "ma"},
+	unitColumn:     {"unit", "units", "uom", "eu", "eng_unit", "eng_units", "engineering_unit", "engineering_units", "enhet", "einheit", "unidad"},
+	validityColumn: {"validity", "valid", "quality", "quality_code", "qualitycode", "opc_quality", "data_quality", "status_code", "statuscode", "status", "state"},
+	ignoredColumn:  {},
 }
 
-var withUnit = regexp.MustCompile(`(?i)^(.+?)(?:[\s_,/]+(ppm|mA)|\s*[(\[]\s*(.+?)\s*[)\]])$`)
+var withUnit = regexp.MustCompile(`^(.+?)(?:\s*[(\[]\s*(.+?)\s*[)\]]|[\s_,/]+(\S+))$`)
 
 // layout works out what each column holds.
 type layout struct {
+	tags      []string
 	detectors map[string]int // by tag in lower case
 	loosely   map[string]int // by tag without its punctuation; -1 where two would be alike
 	own       map[string]string
@@ -38,40 +49,61 @@ type layout struct {
 
 func newLayout(plant *logic.Plant, pairs []string) (*layout, error) {
 	l := &layout{detectors: map[string]int{}, loosely: map[string]int{}, own: map[string]string{}}
-	choices := []string{timeColumn, dateColumn, secondsColumn, tagColumn, ppmColumn}
 	for i, detector := range plant.Detectors {
-		l.detectors[strings.ToLower(detector.Tag)], choices = i, append(choices, detector.Tag)
+		l.detectors[strings.ToLower(detector.Tag)], l.tags = i, append(l.tags, detector.Tag)
 		if _, alike := l.loosely[loose(detector.Tag)]; alike {
 			i = -1
 		}
 		l.loosely[loose(detector.Tag)] = i
 	}
+	meanings := slices.Sorted(maps.Keys(headings))
 	for _, pair := range pairs {
-		heading, meaning, ok := strings.Cut(pair, "=")
+		heading, meaning, ok := table.SplitPair(pair)
 		if !ok {
-			return nil, fmt.Errorf("--column %q: write HEADING=TAG, as in --column CH1=%s", pair, plant.Detectors[0].Tag)
+			return nil, fmt.Errorf("--column %q: write HEADING=TAG, as in --column CH1=%s", pair, l.tags[0])
 		}
-		if _, _, isDetector := l.detector(meaning); !isDetector && headings[strings.ToLower(meaning)] == nil {
-			return nil, fmt.Errorf("--column %q: there is no such detector; %s", pair, spelling.Suggest(meaning, choices))
+		if strings.EqualFold(meaning, unitPPM) {
+			meaning = valueColumn
+		}
+		if _, _, isDetector := l.withUnit(meaning); !isDetector && headings[strings.ToLower(meaning)] == nil {
+			return nil, fmt.Errorf("--column %q: there is no such detector; %s", pair, spelling.Suggest(meaning, slices.Concat(meanings, l.tags)))
 		}
 		l.own[spelling.Fold(heading)] = meaning
 	}
 	return l, nil
 }
 
-// detector finds the detector that a heading such as "AT-101" or "AT-101 (ppm)" names.
-func (l *layout) detector(heading string) (index int, unit string, ok bool) {
-	if meaning, own := l.own[spelling.Fold(heading)]; own {
-		heading = meaning
+// detector finds the detector that a heading or a variable's name stands for, and the units that the name gives.
+func (l *layout) detector(name string) (index int, units []string, ok bool) {
+	meaning, renamed := l.own[spelling.Fold(name)]
+	if !renamed {
+		if _, companion := l.companion(name); companion != "" {
+			return 0, nil, false
+		}
+		return l.withUnit(name)
 	}
-	if index, ok = l.tagged(heading); ok {
-		return index, "", true
+	if index, units, ok = l.withUnit(meaning); ok && units == nil {
+		units = unitsIn(name)
 	}
-	if parts := withUnit.FindStringSubmatch(heading); parts != nil {
+	return index, units, ok
+}
+
+// withUnit reads the likes of "AT-101", "AT-101 (ppm)" and "AT-101 %LEL".
+func (l *layout) withUnit(name string) (index int, units []string, ok bool) {
+	if index, ok = l.tagged(name); ok {
+		return index, nil, true
+	}
+	if parts := withUnit.FindStringSubmatch(name); parts != nil && parts[2] != "" {
 		index, ok = l.tagged(parts[1])
-		return index, parts[2] + parts[3], ok
+		return index, []string{parts[2]}, ok
 	}
-	return 0, "", false
+	for _, unit := range unitsIn(name) {
+		if tag, last := strings.CutSuffix(name, unit); last {
+			index, ok = l.tagged(strings.TrimRight(tag, " _,/"))
+			return index, []string{unit}, ok
+		}
+	}
+	return 0, nil, false
 }
 
 func (l *layout) tagged(tag string) (index int, ok bool) {
@@ -83,17 +115,45 @@ func (l *layout) tagged(tag string) (index int, ok bool) {
 
 func loose(tag string) string { return strings.ReplaceAll(spelling.Fold(tag), "_", "") }
 
+// companion recognises a column that gives the unit or the validity of readings,
+// and says whose, as in "AT-101 quality". It is nobody's in particular if that is empty.
+func (l *layout) companion(heading string) (of, meaning string) {
+	folded := spelling.Fold(heading)
+	if own, given := l.own[folded]; given {
+		if own = strings.ToLower(own); own == unitColumn || own == validityColumn {
+			return "", own
+		}
+		return "", ""
+	}
+	if _, isTag := l.tagged(heading); isTag {
+		return "", ""
+	}
+	for _, meaning := range []string{unitColumn, validityColumn} {
+		if slices.Contains(headings[meaning], folded) {
+			return "", meaning
+		}
+		for _, word := range headings[meaning] {
+			if of, found := strings.CutSuffix(folded, "_"+word); found {
+				return of, meaning
+			}
+		}
+	}
+	return "", ""
+}
+
 // find returns the column with a meaning, or -1. Of several it takes the one
 // with the likeliest heading, so that a "T" for temperature yields to "Time".
 func (l *layout) find(header []string, meaning string) int {
 	best, bestRank := -1, len(headings[meaning])
 	for column, heading := range header {
-		heading = spelling.Fold(heading)
-		own, given := l.own[heading]
+		own, given := l.own[spelling.Fold(heading)]
 		if given && strings.EqualFold(own, meaning) {
 			return column
 		}
-		if rank := slices.Index(headings[meaning], heading); !given && rank >= 0 && rank < bestRank {
+		if parts := withUnit.FindStringSubmatch(heading); meaning == valueColumn && parts != nil && unitsIn(heading) != nil {
+			heading = parts[1]
+		}
+		if rank := slices.Index(headings[meaning], spelling.Fold(heading)); !given && rank >= 0 && rank < bestRank {
 			best, bestRank = column, rank
 		}
 	}
@@ -102,6 +162,6 @@ func (l *layout) find(header []string, meaning string) int {
 
 func (l *layout) isHeader(cells []string) bool {
 	has := func(meaning string) bool { return l.find(cells, meaning) >= 0 }
-	hasDetector := slices.ContainsFunc(cells, func(cell string) bool { _, _, ok := l.detector(cell); return ok })
-	return (has(timeColumn) || has(dateColumn) || has(secondsColumn)) && (hasDetector || has(tagColumn) && has(ppmColumn))
+	isDetector := func(cell string) bool { _, _, ok := l.detector(cell); return ok }
+	return (has(timeColumn) || has(dateColumn) || has(secondsColumn)) && (slices.ContainsFunc(cells, isDetector) || has(tagColumn) && has(valueColumn))
 }

@@ -17,16 +17,22 @@ import (
 // WriteText prints the replay for a person: each event under its time, then each space's peak.
 func (l *Log) WriteText(out io.Writer) error {
 	w := bufio.NewWriter(out)
-	fmt.Fprintf(w, "Replay on %s, %s to %s. Every output obeys, and nobody acknowledges or resets.\n",
-		l.vessel.Name, l.spoken(l.start), l.spoken(l.moments[len(l.moments)-1].at))
+	fmt.Fprintf(w, "Replay on %s, %s to %s. Every output works, and nobody acknowledges or resets.\n",
+		l.vessel.Name, l.spoken(l.start), l.spoken(l.end))
 	heading, outputs := "", map[string]string{}
 	for _, o := range l.vessel.Plant.Outputs {
 		outputs[o.Tag] = fmt.Sprintf("%s (%s)", o.Tag, cmp.Or(o.Name, strings.ReplaceAll(string(o.Kind), "_", " ")))
 	}
-	for event := range l.Events() {
+	for event, err := range l.Events() {
+		if err != nil {
+			return err
+		}
 		if now := l.spoken(event.Time); now != heading {
 			heading = now
-			fmt.Fprintf(w, "\n%s\n", heading)
+			if event.Time.After(l.end) {
+				now += " (after the last row, if the readings stayed the same)"
+			}
+			fmt.Fprintf(w, "\n%s\n", now)
 		}
 		text := event.Text
 		if event.Kind == logic.OutputDemanded || event.Kind == logic.OutputReleased {
@@ -49,30 +55,23 @@ func (l *Log) spoken(at time.Time) string {
 }
 
 func (l *Log) writePeaks(w io.Writer) {
-	type peak struct {
-		sample
-		when time.Time
-	}
 	detectors := l.vessel.Plant.Detectors
-	peaks := map[string]peak{}
-	for _, m := range l.moments {
-		for _, s := range m.samples {
-			space := detectors[s.detector].Space
-			if best, found := peaks[space]; s.fault == noFault && (!found || s.ppm > best.ppm) {
-				peaks[space] = peak{s, m.at}
-			}
+	highest := map[string]int{} // the detector, by space
+	for i, trace := range l.traces {
+		if best, found := highest[detectors[i].Space]; !trace.peakAt.IsZero() && (!found || trace.peakPPM > l.traces[best].peakPPM) {
+			highest[detectors[i].Space] = i
 		}
 	}
-	if len(peaks) > 0 {
+	if len(highest) > 0 {
 		fmt.Fprintln(w, "\nHighest readings")
 	}
 	for _, space := range l.vessel.Plant.Spaces {
-		if best, found := peaks[space.ID]; found {
-			detector, more := detectors[best.detector], ""
-			if best.ppm >= detector.RangePPM {
+		if i, found := highest[space.ID]; found {
+			trace, more := l.traces[i], ""
+			if trace.peakPPM >= detectors[i].RangePPM {
 				more = " or more"
 			}
-			fmt.Fprintf(w, "  %s: %s ppm%s, %s at %s\n", space.Name, textfile.FormatNumber(best.ppm), more, detector.Tag, l.spoken(best.when))
+			fmt.Fprintf(w, "  %s: %s ppm%s, %s at %s\n", space.Name, textfile.FormatNumber(trace.peakPPM), more, detectors[i].Tag, l.spoken(trace.peakAt))
 		}
 	}
 }
@@ -83,7 +82,10 @@ func (l *Log) WriteCSV(out io.Writer) error {
 	if err := w.Write([]string{"time", "row", "kind", "alarm", "space", "tag", "ppm", "clause", "text"}); err != nil {
 		return err
 	}
-	for e := range l.Events() {
+	for e, err := range l.Events() {
+		if err != nil {
+			return err
+		}
 		ppm := ""
 		if e.PPM != nil {
 			ppm = textfile.FormatNumber(*e.PPM)
@@ -99,7 +101,10 @@ func (l *Log) WriteCSV(out io.Writer) error {
 func (l *Log) WriteJSONLines(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	encoder := json.NewEncoder(w)
-	for event := range l.Events() {
+	for event, err := range l.Events() {
+		if err != nil {
+			return err
+		}
 		line := struct {
 			Time string `json:"time"`
 			Row  int    `json:"row"`

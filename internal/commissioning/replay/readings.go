@@ -11,168 +11,175 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/formats/table"
 	"nh3guard/internal/formats/textfile"
-	"nh3guard/internal/link"
-	"nh3guard/logic"
-	"nh3guard/sensors"
 )
 
-// Why a sample is not a reading.
+// Why a sample is not a good reading.
 const (
 	noFault = iota
 	emptyCell
 	faultWord
 	impossibleValue
+	faultCode
+	markedInvalid
+	markedUncertain // the only one that keeps its value
 )
 
 var faults = [...]string{
 	emptyCell:       "the log's cell is empty",
 	faultWord:       "the log has no number here",
 	impossibleValue: "the logged value is outside what a healthy detector gives",
+	faultCode:       "the logged value is one of the detector's status codes",
+	markedInvalid:   "the log marks this reading as not valid",
+	markedUncertain: "the log marks this reading as uncertain",
 }
 
-var overRange = regexp.MustCompile(`(?i)^(over|over.?range|o\.?r|o\.?l|\+over|high|\+{3,}|>+)$`)
+// maxRemembered bounds what is kept of a column that holds another text in every row.
+const maxRemembered = 1000
 
-// channel is a detector as the log records it.
-type channel struct {
-	column, detector int
-	scale            sensors.Detector
-}
+var (
+	overRange      = regexp.MustCompile(`(?i)^(over|over.?range|o\.?r|o\.?l|\+over|high|\+{3,}|>+)$`)
+	numberThenUnit = regexp.MustCompile(`^([-+−\d.,\s]*\d(?:[eE][-+]?\d+)?)\s*(\D.*)$`)
+)
 
 // readings reads the concentrations in each row.
 type readings struct {
-	source *table.Table
-	layout *layout
-	vessel *config.Vessel
-	number func(string) (float64, error)
+	source     *table.Table
+	layout     *layout
+	vessel     *config.Vessel
+	units      *units
+	titleUnits []string
+	number     func(string) (float64, error)
 
-	channels   []channel // with a column for each detector
-	tag, value int       // or with one reading to a row
-	unused     []string
-	isUnused   map[string]bool
+	columns  []*column
+	channels []*channel // with a column for each detector
+	tag      int        // or else the column that names each row's detector
+	byName   map[string]*channel
+
+	unused  []string
+	assumed []*loopEvidence // parallel to the detectors: set for each one that was read with no unit
 }
 
-func newReadings(source *table.Table, layout *layout, vessel *config.Vessel, clock *clock) (*readings, error) {
-	header := source.Header.Cells
-	r := &readings{source: source, layout: layout, vessel: vessel, tag: -1, value: -1, isUnused: map[string]bool{}}
-	var columns []int
-	taken := map[int]bool{}
-	for column, heading := range header {
-		detector, unit, ok := layout.detector(heading)
-		if !ok {
-			continue
-		}
-		if taken[detector] {
-			return nil, source.Errorf(source.Header, "two columns hold %s; delete or rename one", vessel.Plant.Detectors[detector].Tag)
-		}
-		channel, err := r.channel(column, detector, unit)
-		if err != nil {
-			return nil, source.Errorf(source.Header, "%w", err)
-		}
-		r.channels, columns, taken[detector] = append(r.channels, channel), append(columns, column), true
+func newReadings(source *table.Table, layout *layout, vessel *config.Vessel, clock *clock, options Options) (*readings, error) {
+	units, err := newUnits(layout, options)
+	if err != nil {
+		return nil, err
 	}
-	if len(columns) == 0 {
-		r.tag, r.value = layout.find(header, tagColumn), layout.find(header, ppmColumn)
-		columns = []int{r.value}
+	r := &readings{
+		source: source, layout: layout, vessel: vessel, units: units, titleUnits: unitsInTitles(source.Titles),
+		tag: -1, byName: map[string]*channel{}, assumed: make([]*loopEvidence, len(vessel.Detectors)),
 	}
-	for column, heading := range header {
-		if column != clock.date && column != clock.time && column != r.tag && !slices.Contains(columns, column) {
-			r.leaveOut(heading)
-		}
+	if err := r.findColumns(clock, options.Valid); err != nil {
+		return nil, source.Errorf(source.Header, "%w", err)
 	}
-	r.number = source.Numbers(columns...)
+	var indexes []int
+	for _, c := range r.columns {
+		indexes = append(indexes, c.index)
+	}
+	r.number = source.Numbers(indexes...)
 	return r, nil
 }
 
 func (r *readings) leaveOut(name string) {
-	if name != "" && !r.isUnused[name] {
-		r.isUnused[name], r.unused = true, append(r.unused, fmt.Sprintf("%.64q", name))
+	if name == "" || len(r.unused) >= maxRemembered {
+		return
+	}
+	if quoted := fmt.Sprintf("%.64q", name); !slices.Contains(r.unused, quoted) {
+		r.unused = append(r.unused, quoted)
 	}
 }
 
-// channel scales a logged value with the code that scales a live one.
-func (r *readings) channel(column, detector int, unit string) (channel, error) {
-	wiring, about := r.vessel.Detectors[detector], r.vessel.Plant.Detectors[detector]
-	wiring.RawRange = nil
-	switch strings.ToLower(strings.Trim(unit, "()[] ")) {
-	case "", "ppm":
-		wiring.Signal = config.SignalPPM
-	case "ma":
-		wiring.Signal = config.SignalCurrent
-	default:
-		return channel{}, fmt.Errorf("%s is logged in %.20q; convert it to ppm or mA, or if that is no unit, remove it", about.Tag, unit)
-	}
-	return channel{column, detector, sensors.NewDetector(wiring, about.RangePPM).Serving(r.vessel.Plant, detector)}, nil
+// isOthers reports whether a row is about something that is no detector. Its time need not be one:
+// an HMI ends its log with a row such as "$RT_COUNT$;1234".
+func (r *readings) isOthers(row table.Row) bool {
+	name := row.Cell(r.tag)
+	return name != "" && r.named(name) == nil && !isUnit(row.Cell(r.columns[0].index))
 }
-
-// takeUnits applies a row of units that stands between the header and the readings.
-func (r *readings) takeUnits(row table.Row, beforeReadings bool) (err error) {
-	for i, c := range r.channels {
-		if unit := row.Cell(c.column); beforeReadings && unitWord.MatchString(unit) {
-			if r.channels[i], err = r.channel(c.column, c.detector, unit); err != nil {
-				return r.source.Errorf(row, "%w", err)
-			}
-		}
-	}
-	return nil
-}
-
-var unitWord = regexp.MustCompile(`(?i)^[(\[]?(ppm|ppb|mA|m?V|mg/m.|.*%.*|LEL)[)\]]?$`)
 
 // anyIn reports whether a row holds what may be a reading.
 func (r *readings) anyIn(row table.Row) bool {
-	figures := func(column int) bool {
-		cell := row.Cell(column)
-		return strings.ContainsFunc(cell, unicode.IsDigit) && !unitWord.MatchString(cell) || overRange.MatchString(cell)
-	}
-	return figures(r.value) || slices.ContainsFunc(r.channels, func(c channel) bool { return figures(c.column) })
+	return slices.ContainsFunc(r.columns, func(c *column) bool {
+		cell := row.Cell(c.index)
+		return strings.ContainsFunc(cell, unicode.IsDigit) && !isUnit(cell) || overRange.MatchString(cell)
+	})
 }
 
 func (r *readings) read(row table.Row) ([]sample, error) {
 	channels := r.channels
 	if r.tag >= 0 {
-		detector, unit, ok := r.layout.detector(row.Cell(r.tag))
 		if row.Cell(r.tag) == "" {
 			return nil, errors.New("the tag is empty; fill it in, or delete the row")
-		} else if !ok {
-			r.leaveOut(row.Cell(r.tag))
+		}
+		if channels = []*channel{r.named(row.Cell(r.tag))}; channels[0] == nil {
 			return nil, nil
 		}
-		only, err := r.channel(r.value, detector, unit)
-		if err != nil {
-			return nil, err
-		}
-		channels = []channel{only}
 	}
 	samples := make([]sample, len(channels))
-	for i := range channels {
-		var err error
-		if samples[i], err = r.sample(&channels[i], row.Cell(channels[i].column)); err != nil {
-			return nil, fmt.Errorf("%s: %w", r.vessel.Plant.Detectors[channels[i].detector].Tag, err)
+	for i, c := range channels {
+		marked, err := c.validity.judge(row.Cell(c.validity.column))
+		if samples[i] = (sample{Detector: int32(c.detector), Fault: marked}); err == nil && marked != markedInvalid {
+			err = r.sample(c, row, &samples[i])
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	return samples, nil
 }
 
 // sample reads one cell. Whatever is not a number is a fault or an error, never 0 ppm.
-func (r *readings) sample(c *channel, text string) (sample, error) {
-	s := sample{detector: int32(c.detector)}
-	value, err := r.number(strings.TrimSpace(strings.TrimLeft(strings.TrimSuffix(strings.ToLower(text), "ppm"), "<>≥≤")))
+func (r *readings) sample(c *channel, row table.Row, s *sample) error {
+	about, text := &r.vessel.Plant.Detectors[c.detector], row.Cell(c.index)
+	figures, unit := strings.TrimLeft(text, "<>≥≤ "), ""
+	value, err := r.number(figures)
+	if err != nil {
+		if parts := numberThenUnit.FindStringSubmatch(figures); parts != nil && isUnit(parts[2]) {
+			unit = parts[2]
+			value, err = r.number(parts[1])
+		}
+	}
 	switch {
 	case text == "":
-		s.fault = emptyCell
+		s.Fault = emptyCell
 	case err == nil:
-		reading := c.scale.Read(link.Good(value))
-		if s.ppm = reading.Value; reading.Quality != logic.Good {
-			s.fault = impossibleValue
+		scale, err := r.scale(c, row.Cell(c.unitCells), unit)
+		if err != nil {
+			return err
+		}
+		if scale.assumed {
+			r.assume(c.detector, value)
+		}
+		var fault uint8
+		if s.PPM, fault = scale.read(value, about.RangePPM); fault != noFault {
+			s.Fault = fault
 		}
 	case textfile.IsAmbiguous(err):
-		return s, err
+		return fmt.Errorf("%s: %w", about.Tag, err)
 	case overRange.MatchString(text):
-		s.ppm = r.vessel.Plant.Detectors[c.detector].RangePPM
+		s.PPM = about.RangePPM
 	case strings.HasPrefix(text, "#") || !strings.ContainsFunc(text, unicode.IsDigit):
-		s.fault = faultWord
+		s.Fault = faultWord
 	default:
-		return s, fmt.Errorf("%.40q is not a number; correct it, or empty the cell to replay it as a fault", text)
+		return fmt.Errorf("%s: %.40q is not a number; correct it, or empty the cell to replay it as a fault", about.Tag, text)
 	}
-	return s, nil
+	return nil
+}
+
+func (r *readings) assume(detector int, value float64) {
+	if r.assumed[detector] == nil {
+		r.assumed[detector] = new(loopEvidence)
+	}
+	r.assumed[detector].add(value)
+}
+
+// takenAsPPM lists the detectors that were read with no unit, unless one of them may have been logged in mA.
+func (r *readings) takenAsPPM() (tags []string, err error) {
+	for i, evidence := range r.assumed {
+		if evidence == nil {
+			continue
+		}
+		if tags = append(tags, r.layout.tags[i]); nodeUnit(r.vessel.Detectors[i]) == unitMA && !evidence.showsPPM() {
+			return nil, fmt.Errorf("%s: %w", r.source.Name, unitUnknown(r.layout.tags[i], "mA"))
+		}
+	}
+	return tags, nil
 }

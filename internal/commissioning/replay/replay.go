@@ -3,9 +3,10 @@
 package replay
 
 import (
+	"cmp"
 	"iter"
-	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"nh3guard/logic"
@@ -21,18 +22,22 @@ type Event struct {
 }
 
 // Events replays the log. Every output obeys at once, and nobody acknowledges or resets.
-// Each reading stands until the next; after the last, only sequences already begun go on.
-func (l *Log) Events() iter.Seq[Event] {
-	return func(yield func(Event) bool) {
-		p := newPlayer(l, yield)
-		for _, moment := range l.moments {
-			now := moment.at.Sub(l.start)
+// Each reading stands until the next; after the last, only waits and sequences already begun go on.
+func (l *Log) Events() iter.Seq2[Event, error] {
+	return func(yield func(Event, error) bool) {
+		p := newPlayer(l, func(e Event) bool { return yield(e, nil) })
+		for moment, err := range withRamps(l.spool.moments(l.newestFirst), l.rampLimits()) {
+			if err != nil {
+				yield(Event{}, err)
+				return
+			}
+			now := moment.At.Sub(l.start)
 			if !p.runTimers(now) || !p.play(now, moment) {
 				return
 			}
 		}
 		p.ended = true
-		p.runTimers(p.now + p.longestWait + 1)
+		p.runTimers(p.now + slices.Max(p.rowWaits) + p.longestWait + 1)
 	}
 }
 
@@ -48,21 +53,26 @@ type player struct {
 	zone        *time.Location
 	row         int
 	deadlines   []time.Duration // in rising order
+	rowWaits    []time.Duration // each different time after which a standing reading acts or clears
 	waits       []time.Duration // each different After
 	longestWait time.Duration
 	deluges     map[string]bool
+	trippedAt   time.Duration
 	ended       bool
-	samples     []logic.Sample
+	standing    []logic.Sample // the latest reading of each detector that has given one
+	places      map[int32]int  // of each detector in standing
 }
 
 func newPlayer(log *Log, yield func(Event) bool) *player {
-	p := &player{log: log, yield: yield, index: make([]int, len(log.logged)), deluges: map[string]bool{}}
+	p := &player{log: log, yield: yield, index: make([]int, len(log.traces)), deluges: map[string]bool{}, places: map[int32]int{}, trippedAt: -1}
 	// The log says nothing of links, inputs or calibration, so none of them may alarm.
+	// The one link has no heartbeat, never times out, and reads back each output as it is demanded.
 	plant := *log.vessel.Plant
-	plant.Links = []logic.Link{{Name: "log", Timeout: math.MaxInt64}}
+	plant.Links = []logic.Link{{Name: "log", Timeout: 2 * longestYears * 365 * 24 * time.Hour}}
+	plant.Pair = false
 	plant.Inputs, plant.Detectors, plant.Outputs = nil, nil, slices.Clone(plant.Outputs)
 	for i, detector := range log.vessel.Plant.Detectors {
-		if log.logged[i] {
+		if log.traces[i].count > 0 {
 			detector.Link, detector.CalibrationInterval = "log", 0
 			p.index[i], plant.Detectors = len(plant.Detectors), append(plant.Detectors, detector)
 		}
@@ -72,6 +82,12 @@ func newPlayer(log *Log, yield func(Event) bool) *player {
 		output.Link, output.Feedback = "log", false
 		p.deluges[output.Tag] = output.Kind == logic.Deluge
 		p.waits, p.longestWait = append(p.waits, output.After), max(p.longestWait, output.After)
+	}
+	p.rowWaits = []time.Duration{plant.Timing.ClearAfter}
+	for _, space := range plant.Spaces {
+		if space.ConfirmWithin > 0 && !slices.Contains(p.rowWaits, space.ConfirmWithin) {
+			p.rowWaits = append(p.rowWaits, space.ConfirmWithin)
+		}
 	}
 	slices.Sort(p.waits)
 	p.waits, p.plant, p.state = slices.Compact(p.waits), &plant, logic.New(&plant)
@@ -92,23 +108,37 @@ func obey(demands []logic.Demand) *logic.Report {
 }
 
 func (p *player) play(now time.Duration, m moment) bool {
-	p.row, p.zone, p.samples = m.row, m.at.Location(), p.samples[:0]
-	for _, s := range m.samples {
-		reading := logic.Reading{Value: s.ppm, Quality: logic.Good}
-		if s.fault != noFault {
-			reading = logic.Reading{Quality: logic.Bad, Fault: faults[s.fault]}
+	p.row, p.zone = cmp.Or(m.Row, p.row), m.At.Location()
+	for _, s := range m.Samples {
+		reading := logic.Reading{Value: s.PPM, Quality: logic.Good, Fault: faults[s.Fault]}
+		if s.Fault == markedUncertain {
+			reading.Quality = logic.Uncertain
+		} else if s.Fault != noFault {
+			reading.Quality = logic.Bad
 		}
-		p.samples = append(p.samples, logic.Sample{Index: p.index[s.detector], Reading: reading})
+		place, known := p.places[s.Detector]
+		if !known {
+			place, p.places[s.Detector] = len(p.standing), len(p.standing)
+			p.standing = append(p.standing, logic.Sample{Index: p.index[s.Detector]})
+		}
+		p.standing[place].Reading = reading
 	}
-	p.wakeAt(now + p.plant.Timing.ClearAfter)
-	return p.step(now, &logic.Report{Detectors: p.samples})
+	for _, wait := range p.rowWaits {
+		p.wakeAt(now + wait)
+	}
+	return p.poll(now)
+}
+
+// poll reports every standing reading again, as a PLC would: time alone clears no alarm.
+func (p *player) poll(now time.Duration) bool {
+	return p.step(now, &logic.Report{Detectors: p.standing})
 }
 
 // runTimers steps at each deadline before a time.
 func (p *player) runTimers(until time.Duration) bool {
 	for len(p.deadlines) > 0 && p.deadlines[0] < until {
 		deadline := p.deadlines[0]
-		if p.deadlines = p.deadlines[1:]; deadline > p.now && !p.step(deadline, nil) {
+		if p.deadlines = p.deadlines[1:]; deadline > p.now && !p.poll(deadline) {
 			return false
 		}
 	}
@@ -127,9 +157,7 @@ func (p *player) step(now time.Duration, report *logic.Report) bool {
 	effects := p.state.Step(logic.Inputs{Now: now, Wall: p.log.start.Add(now).In(p.zone), Report: report})
 	for _, event := range effects.Events {
 		p.watch(event)
-		// Past the log's end the readings are unknown, and only a trip's own steps are certain.
-		certain := !p.ended || event.Kind == logic.OutputDemanded && p.delayed(event.Tag)
-		if certain && event.Kind != logic.OutputConfirmed && !p.yield(Event{event, p.row}) {
+		if (!p.ended || p.isPartOfTrip(event)) && event.Kind != logic.OutputConfirmed && !p.yield(Event{event, p.row}) {
 			return false
 		}
 	}
@@ -142,12 +170,26 @@ func (p *player) watch(event logic.Event) {
 	case event.Kind == logic.AlarmRaised:
 		p.wakeAt(p.now + p.plant.Timing.EscalateAfter)
 	case event.Kind == logic.Tripped:
+		p.trippedAt = p.now
 		for _, wait := range p.waits {
 			p.wakeAt(p.now + wait)
 		}
 	case event.Kind == logic.OutputDemanded && p.deluges[event.Tag]:
 		p.wakeAt(p.now + delugeLasts)
 	}
+}
+
+// isPartOfTrip picks what is shown past the log's end, where the readings are unknown:
+// the trip at the end of a wait for confirmation, and a trip's delayed steps.
+func (p *player) isPartOfTrip(event logic.Event) bool {
+	kind, _, _ := strings.Cut(event.Alarm, ":")
+	switch event.Kind {
+	case logic.AlarmRaised:
+		return logic.AlarmKind(kind).IsGas()
+	case logic.OutputDemanded:
+		return p.trippedAt == p.now || p.delayed(event.Tag)
+	}
+	return event.Kind == logic.Tripped
 }
 
 func (p *player) delayed(tag string) bool {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/testkit"
 	"nh3guard/internal/testkit/example"
 	"nh3guard/logic"
 )
@@ -17,19 +18,28 @@ func trawler(t testing.TB) *config.Vessel {
 	return example.Vessel(t, "trawler")
 }
 
+func read(t testing.TB, vessel *config.Vessel, file string, options Options) (*Log, error) {
+	log, err := Read("log", io.NewSectionReader(strings.NewReader(file), 0, int64(len(file))), vessel, options)
+	if err == nil {
+		t.Cleanup(func() { testkit.Must(t, log.Close()) })
+	}
+	return log, err
+}
+
 func mustRead(t *testing.T, file string, columns ...string) *Log {
 	t.Helper()
-	log, err := Read("log", []byte(file), trawler(t), Options{Columns: columns})
-	if err != nil {
-		t.Fatal(err)
-	}
+	log, err := read(t, trawler(t), file, Options{Columns: columns})
+	testkit.Must(t, err)
 	return log
 }
 
 // story tells each event as "seconds kind subject".
 func story(log *Log) []string {
 	var lines []string
-	for e := range log.Events() {
+	for e, err := range log.Events() {
+		if err != nil {
+			return []string{err.Error()}
+		}
 		subject := e.Alarm
 		if subject == "" {
 			subject = e.Tag
@@ -103,7 +113,9 @@ func TestLogsAsLoggersWriteThem(t *testing.T) {
 		"a reading a row":  "Time (s),Tag,Value\n46000,AT-101,0.5\n46005,TT-9,900\n46010,at-101,25\n46060,AT-101,312.5",
 		"milliamps":        "time,AT-101 [mA]\n0,4.1\n10,4.4\n60,9",
 		"a row of units":   "time,AT-101\ns,mA\n0,4.1\n10,4.4\n60,9",
-		"own headings":     "Klokka,CH1\n0,0.5\n10,25\n60,312.5",
+		"padded with spaces": "DATE         TIME           H2O          AT-101\n2026-03-17   02:10:00.250   5.0000E-01   5.000E-01\n" +
+			"2026-03-17   02:10:10.250                2.500E+01\n2026-03-17   02:11:00.250   5.0000E-01   3.125E+02",
+		"own headings": "Klokka,CH1\n0,0.5\n10,25\n60,312.5",
 	} {
 		columns := map[string][]string{"own headings": {"klokka=time", "CH1=AT-101"}}[name]
 		if got := story(mustRead(t, file, columns...)); len(got) == 0 || !slices.Equal(got, want) {
@@ -124,15 +136,15 @@ func TestMistakesNameTheirRows(t *testing.T) {
 		head + "0;5\n10:00;5":            `log: row 3: the time "10:00" is not written like those above it; write them all alike`,
 		head + "46098,5;5":               `log: row 2: the time "46098,5" could be seconds or a spreadsheet's count of days; head the column seconds, or format it as a date and save again`,
 		head + "23:59;5\n00:00;5":        "log: row 3: the time goes back from 23:59:00 to 00:00:00; sort the rows by time, add a date if the log passes midnight, or split it where the clock was changed",
-		head + "1970-01-01;5\n2026-1-1;": "log: row 3: 2026-01-01 00:00:00 is over 20 years after the first reading; correct the time",
+		head + "1970-01-01;5\n2026-1-1;": "log: row 3: 2026-01-01 00:00:00 is over 20 years from the first reading; correct the time",
 		head:                             "log: there is no reading of any of the vessel's detectors; check that it is the right file",
-		head + ";mg/m3\n0;5":             `log: row 2: AT-101 is logged in "mg/m3"; convert it to ppm or mA, or if that is no unit, remove it`,
-		"time;AT-101 (%LEL)\n":           `log: row 1: AT-101 is logged in "%LEL"; convert it to ppm or mA, or if that is no unit, remove it`,
-		"time;AT-101;at-101\n":           "log: row 1: two columns hold AT-101; delete or rename one",
+		head + ";mg/m3\n0;5":             `log: row 3: AT-101 is logged in "mg/m3"; convert it to ppm or mA, or give --ppm-per "mg/m3=1.412" (for ammonia at 20 °C)`,
+		"time;AT-101 (deg)\n":            `log: row 1: AT-101 is logged in "deg"; convert it to ppm or mA, or give --ppm-per "deg=NUMBER" (how many ppm one of that unit is)`,
+		"time;AT-101;at-101\n":           `log: row 1: two columns hold AT-101; delete one, or give --column "at-101=ignore"`,
 		"time;CH1\n0;5": "log: no header row found; the log needs a column headed time and one headed by a detector's tag, such as AT-101, " +
 			"or else --column HEADING=time and --column HEADING=TAG",
 	} {
-		if _, err := Read("log", []byte(file), trawler(t), Options{}); fmt.Sprint(err) != want {
+		if _, err := read(t, trawler(t), file, Options{}); fmt.Sprint(err) != want {
 			t.Errorf("%q gave\n%v\nwant\n%s", file, err, want)
 		}
 	}
@@ -143,7 +155,7 @@ func FuzzReplay(f *testing.F) {
 	f.Add("date;time;tag;ppm\n17.03.2026;10:00;AT-301;300,5")
 	vessel := trawler(f)
 	f.Fuzz(func(t *testing.T, file string) {
-		log, err := Read("log", []byte(file), vessel, Options{})
+		log, err := read(t, vessel, file, Options{})
 		if err != nil {
 			return
 		}
@@ -161,8 +173,76 @@ func FuzzReplay(f *testing.F) {
 }
 
 func TestAColumnOptionMustNameAColumn(t *testing.T) {
-	_, err := Read("log", []byte("time,AT-101,Channel 2\n0,1,400\n"), trawler(t), Options{Columns: []string{"Chanel 2=AT-102"}})
+	_, err := read(t, trawler(t), "time,AT-101,Channel 2\n0,1,400\n", Options{Columns: []string{"Chanel 2=AT-102"}})
 	if want := `log: --column "Chanel 2=AT-102": no column is headed "Chanel 2"; did you mean "Channel 2"?`; fmt.Sprint(err) != want {
 		t.Errorf("got %v, want %s", err, want)
+	}
+}
+
+func TestALongLogIsPlayedAlikeFromEitherEnd(t *testing.T) {
+	rows := make([]string, blockSamples)
+	for second := range rows {
+		rows[second] = fmt.Sprintf("%d,%d,0,0", second, map[int]int{100: 30, 20_000: 30, len(rows) - 1: 300}[second])
+	}
+	for range 2 {
+		log := mustRead(t, "seconds,AT-301,AT-302,AT-201\n"+strings.Join(rows, "\n"))
+		if held := len(log.spool.latest); held > len(rows)/2 {
+			t.Errorf("%d rows are held in memory", held)
+		}
+		expect(t, log, []string{"100 alarm_raised gas_alarm:AT-301", "20006 alarm_cleared gas_alarm:AT-301", "32767 output_demanded XV-301"}, nil)
+		slices.Reverse(rows)
+	}
+}
+
+func TestALongGapIsNoted(t *testing.T) {
+	for file, want := range map[string]string{
+		"time,AT-101\n0,0\n10,0\n20,0\n900,0\n910,0":                                    "for AT-101. The longest is from 20 s to 900 s.",
+		"time,tag,ppm\n0,AT-101,0\n0,AT-301,0\n99,AT-101,0\n198,AT-101,0\n297,AT-101,0": "for AT-301. The longest is from 0 s to 297 s.",
+		"time,AT-101\n0,0\n600,0\n1200,0\n1800,0":                                       "",
+	} {
+		_, got, _ := strings.Cut(strings.Join(mustRead(t, file).Notes, "\n"), "would not show, ")
+		if got, _, _ = strings.Cut(got, "\n"); got != want {
+			t.Errorf("%q gave %q, want %q", file, got, want)
+		}
+	}
+}
+
+func withHoldKey(t *testing.T, key, file string) *Log {
+	t.Helper()
+	log, err := read(t, example.Vessel(t, "trawler", "name: Fish hold\n", "name: Fish hold\n    "+key+"\n"), file, Options{})
+	testkit.Must(t, err)
+	return log
+}
+
+func TestATripWaitsForConfirmation(t *testing.T) {
+	const key, head, waits = "confirm_within: 20s", "time,AT-301,AT-302\n0,0,0\n10,400,0\n", "10 alarm_raised gas_unconfirmed:AT-301"
+	expect(t, withHoldKey(t, key, head+"11,0,0\n100,0,0"), []string{waits}, []string{"XV"})
+	expect(t, withHoldKey(t, key, head+"100,400,0"), []string{waits, "30 output_demanded XV-301"}, nil)
+	expect(t, withHoldKey(t, key, head+"13,400,25"), []string{waits, "13 output_demanded XV-301"}, nil)
+	expect(t, withHoldKey(t, key, head), []string{waits, "30 alarm_raised gas_shutdown:AT-301", "30 output_demanded XV-301"}, []string{"cleared"})
+}
+
+func TestARiseShowsHoweverOftenItIsLogged(t *testing.T) {
+	for _, every := range []int{1, 10, 30, 60} {
+		for ppmPerMin, warns := range map[float64]bool{12: true, 6: false} {
+			file := "time,tag,ppm\n"
+			for second := 0; second <= 120; second += every {
+				file += fmt.Sprintf("%d,AT-301,%.2f\n%[1]d,AT-302,0\n", second, ppmPerMin*float64(second)/60)
+			}
+			told := strings.Join(story(withHoldKey(t, "rise_ppm_min: 10", file)), "\n")
+			if strings.Contains(told, "alarm_raised gas_rising:AT-301") != warns || strings.Contains(told, "gas_alarm") {
+				t.Errorf("%v ppm a minute, logged every %d s, gave:\n%s", ppmPerMin, every, told)
+			}
+		}
+	}
+	expect(t, withHoldKey(t, "rise_ppm_min: 10", "time,AT-301\n0,0\n60,400"), []string{"60 alarm_raised gas_alarm:AT-301"}, []string{"rising"})
+}
+
+func TestAPairsFileIsReplayedAsOneController(t *testing.T) {
+	const file = "time,AT-301\n0,0\n10,400\n600,0\n700,0"
+	paired, err := read(t, example.Vessel(t, "trawler-pair"), file, Options{})
+	testkit.Must(t, err)
+	if got, want := story(paired), story(mustRead(t, file)); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -10,89 +11,165 @@ import (
 	"nh3guard/internal/formats/textfile"
 )
 
-func (t *Table) parseCSV(data []byte, isHeader func([]string) bool) error {
-	text, err := textfile.Decode(data, t.options.Encoding)
+// maxRowBytes bounds a row with all its lines, and so what an unclosed quotation mark can swallow.
+const maxRowBytes = 1 << 20
+
+// records gives the cells of each row, and the line on which it begins, counting from its own first.
+type records func() (cells []string, line int, err error)
+
+func (t *Table) openCSV(file *io.SectionReader, isHeader func([]string) bool) error {
+	head, headErr := firstLines(file, t.options.Encoding)
+	below, separator, err := t.findHeader(head, isHeader)
 	if err != nil {
-		return err
+		return cmp.Or(headErr, err)
 	}
-	separator, headerLine, found := findHeader(text, isHeader)
-	if !found {
-		return ErrNoHeader
-	}
-	if strings.Count(text, string(separator)) > maxCells {
-		return errTooLarge
-	}
-	t.pointUsual = separator == ','
-
-	// A title need not be good CSV, so the reading starts below it.
-	for range headerLine - 1 {
-		_, text, _ = strings.Cut(text, "\n")
-	}
-	reader := newCSVReader(text, separator)
-	for {
-		cells, line, err := reader.next()
-		switch line += headerLine - 1; {
-		case err == io.EOF:
-			return nil
-		case err != nil:
-			return fmt.Errorf(`row %d has a quotation mark that is not closed at the end of its cell; close it, and write any mark inside a quoted cell twice ("")`, line)
+	t.pointUsual = separator == ',' || separator == ' '
+	headerLine := head[t.Header.Number-1]
+	t.body = func(yield func(Row, error) bool) {
+		lines, err := textfile.NewLines(file, file.Size(), t.options.Encoding)
+		// A title need not be good CSV, so the reading starts below the header.
+		for i := 0; i < below && err == nil; i++ {
+			_, err = lines.Next()
 		}
-		if err := t.add(line, cells, isHeader); err != nil {
-			return err
+		if err != nil {
+			yield(Row{}, err)
+			return
 		}
-	}
-}
-
-// findHeader tries each separator on each of the first lines, so that
-// neither a title nor a column of decimal commas can mislead it.
-func findHeader(text string, isHeader func([]string) bool) (separator rune, line int, found bool) {
-	const longestHeaderBytes = 1 << 20
-	for tried := 0; text != "" && tried < maxTitleRows; {
-		first, rest, _ := strings.Cut(text, "\n")
-		if line++; len(first) > longestHeaderBytes {
-			break
+		next := csvRecords(lines.Next, separator)
+		if separator == ' ' {
+			next = paddedRecords(lines.Next, headerLine, t.Header.Cells)
 		}
-		if strings.Trim(first, " \t,;|\"") != "" {
-			tried++
-			for _, separator := range "\t;,|" {
-				cells, _, err := newCSVReader(text[:min(len(text), longestHeaderBytes)], separator).next()
-				if err == nil && isHeader(tidy(cells)) {
-					return separator, line, true
-				}
+		for {
+			cells, line, err := next()
+			if mistake, ok := errors.AsType[rowMistake](err); ok {
+				err = fmt.Errorf("row %d %w", below+line, mistake)
+			}
+			if err == io.EOF || !yield(Row{Number: below + line, Cells: tidy(cells)}, err) || err != nil {
+				return
 			}
 		}
-		text = rest
 	}
-	return 0, 0, false
+	return nil
 }
 
-// csvReader allows a quotation mark inside an unquoted cell, as in ns=3;s="DB"."Gas".
+// rowMistake goes on from the words "row 7".
+type rowMistake string
+
+func (m rowMistake) Error() string { return string(m) }
+
+const (
+	errOpenQuote rowMistake = `has a quotation mark that is not closed at the end of its cell; close it, and write any mark inside a quoted cell twice ("")`
+	errLongRow   rowMistake = "is over the limit of 1 MiB; check that it is the right file, and that each quotation mark is closed"
+)
+
+func isBlank(line string) bool { return strings.Trim(line, " \t,;|\"\n") == "" }
+
+// firstLines returns the lines among which the header may be, and any error that came after them.
+func firstLines(file *io.SectionReader, encoding string) (head []string, err error) {
+	lines, err := textfile.NewLines(file, file.Size(), encoding)
+	for filled, bytes := 0, 0; err == nil && filled < maxTitleRows && bytes < maxRowBytes; {
+		var line string
+		if line, err = lines.Next(); err == io.EOF {
+			return head, nil
+		}
+		if head, bytes = append(head, line), bytes+len(line); !isBlank(line) {
+			filled++
+		}
+	}
+	return head, err
+}
+
+// findHeader tries each separator on each of the first lines, so that neither a title nor a column of decimal
+// commas can mislead it. Spaces come last, since any title has them. It returns the header's last line.
+func (t *Table) findHeader(head []string, isHeader func([]string) bool) (lastLine int, separator rune, err error) {
+	for _, separators := range []string{"\t;,|", " "} {
+		t.Titles = nil
+		for i, line := range head {
+			if isBlank(line) {
+				continue
+			}
+			for _, separator := range separators {
+				cells, lineCount := headingsIn(head[i:], separator, isHeader)
+				if cells != nil {
+					t.Header = Row{Number: i + 1, Cells: cells}
+					return i + lineCount, separator, nil
+				}
+			}
+			t.Titles = append(t.Titles, Row{Number: i + 1, Cells: tidy([]string{line})})
+		}
+	}
+	return 0, 0, ErrNoHeader
+}
+
+// headingsIn returns the header that begins on the first of some lines, if there is one, and how many lines it takes.
+func headingsIn(lines []string, separator rune, isHeader func([]string) bool) (cells []string, lineCount int) {
+	if separator == ' ' {
+		return paddedHeadings(lines[0], isHeader), 1
+	}
+	cells, _, err := csvRecords(func() (string, error) {
+		if lineCount++; lineCount > len(lines) {
+			return "", io.EOF
+		}
+		return lines[lineCount-1], nil
+	}, separator)()
+	if cells = tidy(cells); err != nil || !isHeader(cells) {
+		return nil, 0
+	}
+	return cells, min(lineCount, len(lines))
+}
+
+// csvRecords allows a quotation mark inside an unquoted cell, as in ns=3;s="DB"."Gas".
 // The standard reader's LazyQuotes would also let an unclosed mark swallow the rows below it.
-type csvReader struct {
-	*csv.Reader
-	text string
-}
-
-func newCSVReader(text string, separator rune) csvReader {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, separator != '\t'
-	return csvReader{reader, text}
-}
-
-func (r csvReader) next() (cells []string, line int, err error) {
-	start := r.InputOffset()
-	cells, err = r.Read()
-	wrong, isWrong := errors.AsType[*csv.ParseError](err)
-	switch {
-	case err == nil:
-		line, _ = r.FieldPos(0)
-	case isWrong && wrong.Err == csv.ErrBareQuote:
-		lenient := newCSVReader(r.text[start:r.InputOffset()], r.Comma)
-		lenient.LazyQuotes = true
-		line = wrong.StartLine
-		cells, err = lenient.Read()
-	case isWrong:
-		line = wrong.StartLine
+func csvRecords(nextLine func() (string, error), separator rune) records {
+	newReader := func(text io.Reader) *csv.Reader {
+		reader := csv.NewReader(text)
+		reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, separator != '\t'
+		return reader
 	}
-	return cells, line, err
+	feed := &lineFeed{next: nextLine}
+	reader := newReader(feed)
+	return func() (cells []string, line int, err error) {
+		feed.row = feed.row[:0]
+		line = feed.lines + 1
+		cells, err = reader.Read()
+		wrong, isWrong := errors.AsType[*csv.ParseError](err)
+		switch {
+		case err == nil:
+			line, _ = reader.FieldPos(0)
+		case isWrong && wrong.Err == csv.ErrBareQuote:
+			lenient := newReader(strings.NewReader(string(feed.row)))
+			lenient.LazyQuotes = true
+			line = wrong.StartLine
+			cells, err = lenient.Read()
+		case isWrong:
+			line, err = wrong.StartLine, errOpenQuote
+		}
+		return cells, line, err
+	}
+}
+
+// lineFeed gives a CSV reader no more than one line at a time, so that it knows the text of the row being read.
+type lineFeed struct {
+	next    func() (string, error)
+	lines   int
+	pending string
+	row     []byte
+}
+
+func (f *lineFeed) Read(into []byte) (int, error) {
+	for f.pending == "" {
+		line, err := f.next()
+		if err != nil {
+			return 0, err
+		}
+		if f.lines++; len(f.row) > 0 || line != "\n" {
+			f.row = append(f.row, line...)
+		}
+		if f.pending = line; len(f.row) > maxRowBytes {
+			return 0, errLongRow
+		}
+	}
+	count := copy(into, f.pending)
+	f.pending = f.pending[count:]
+	return count, nil
 }

@@ -2,32 +2,27 @@
 package table
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"iter"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 	"unicode"
 
 	"nh3guard/internal/formats/textfile"
 )
 
-// Limits on a table. A week of a dozen detectors, logged each second, is about half of each.
+// Limits on a table. A CSV file is read row by row, so it has no others but the length of a row.
 const (
-	MaxBytes = 64 << 20 // a workbook's, once unpacked, too
-	maxCells = 16_000_000
-	maxRows  = 1 << 20
+	MaxBytes = 64 << 20 // of what must be held: a workbook, once unpacked too, or a pipe
 	// maxTitleRows is how far down the header may be.
 	maxTitleRows = 100
 )
 
 // ErrNoHeader means that no row was recognised as the header.
 var ErrNoHeader = errors.New("no header row found")
-
-var errTooLarge = fmt.Errorf("the table is over the limit of %d rows or %d cells; split it", maxRows, maxCells)
 
 // Options settles what a table leaves open. The zero value takes it all from the file.
 type Options struct {
@@ -41,6 +36,14 @@ type Options struct {
 type Row struct {
 	Number int      // as a spreadsheet or an editor shows it
 	Cells  []string // trimmed, and each on one line
+	Look            // in a workbook
+}
+
+// Look is how a workbook shows a row, where that may mean that it is not in use.
+type Look struct {
+	Hidden  bool
+	Struck  []int // the columns that have a line through all their text
+	Amended []int // those that have one through a part of it
 }
 
 // Cell returns a cell, which is empty past the row's end and for a negative column.
@@ -54,32 +57,34 @@ func (r Row) Cell(column int) string {
 // Table is a CSV file, or one sheet of a workbook.
 type Table struct {
 	Name   string // for messages: the file, and the sheet if there are several
-	Header Row    // without cells in a sheet that has none; Rows is then empty too
-	Rows   []Row  // below the header, and none wider than it
+	Titles []Row  // above the header
+	Header Row    // without cells in a sheet that has none, which then has no rows either
+	Hidden bool   // a hidden sheet that the options did not name
 
 	options Options
 	// pointUsual means that whatever wrote the file would use a decimal point.
 	pointUsual bool
-	titleRows  int
+	body       iter.Seq2[Row, error] // every row below the header, as it is stored
 }
 
-// Parse reads a CSV file with any usual separator, or each sheet of an xlsx workbook.
-// The header is the first row that isHeader accepts, and at least one table has one.
-func Parse(name string, data []byte, options Options, isHeader func(cells []string) bool) ([]*Table, error) {
+// Open finds the header of a CSV file with any usual separator, or of each sheet of an xlsx workbook.
+// It is the first row that isHeader accepts, and at least one table has one.
+// The file must stay open while the tables are in use.
+func Open(name string, file *io.SectionReader, options Options, isHeader func(cells []string) bool) ([]*Table, error) {
 	var tables []*Table
 	var err error
+	var start [4]byte
+	_, _ = file.ReadAt(start[:], 0) // a file that is shorter or unreadable is reported as CSV
 	switch {
-	case len(data) > MaxBytes:
-		err = fmt.Errorf("the file is over the limit of %d MiB; split it", MaxBytes>>20)
-	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+	case string(start[:]) == "\xd0\xcf\x11\xe0":
 		err = errors.New("this is an old .xls workbook, or one with a password; save it as plain .xlsx or as CSV")
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		tables, err = parseWorkbook(name, data, options, isHeader)
+	case string(start[:]) == "PK\x03\x04":
+		tables, err = openSheets(name, file, options, isHeader)
 	case options.Sheet != "":
 		err = errors.New("this is not a workbook, so it has no sheets; leave out --sheet")
 	default:
 		table := &Table{Name: name, options: options}
-		tables, err = []*Table{table}, table.parseCSV(data, isHeader)
+		tables, err = []*Table{table}, table.openCSV(file, isHeader)
 	}
 	if err == nil && !slices.ContainsFunc(tables, func(t *Table) bool { return t.Header.Cells != nil }) {
 		err = ErrNoHeader
@@ -90,25 +95,27 @@ func Parse(name string, data []byte, options Options, isHeader func(cells []stri
 	return tables, nil
 }
 
-// add takes in the next row of the file.
-func (t *Table) add(number int, cells []string, isHeader func([]string) bool) error {
-	row := Row{number, tidy(cells)}
-	switch {
-	case len(row.Cells) == 0:
-	case t.Header.Cells == nil:
-		if t.titleRows++; t.titleRows <= maxTitleRows && isHeader(row.Cells) {
-			t.Header = row
+// Rows reads the rows below the header, from the first one each time. None is wider than the header. An error ends them.
+func (t *Table) Rows() iter.Seq2[Row, error] {
+	return func(yield func(Row, error) bool) {
+		if t.body == nil {
+			return
 		}
-	case slices.EqualFunc(row.Cells, t.Header.Cells, strings.EqualFold): // repeated on each page
-	case len(row.Cells) > len(t.Header.Cells):
-		return fmt.Errorf("row %d has %d cells, but the header (row %d) has %d; give every column a heading, and quote any value that holds the separator",
-			number, len(row.Cells), t.Header.Number, len(t.Header.Cells))
-	case len(t.Rows) == maxRows:
-		return errTooLarge
-	default:
-		t.Rows = append(t.Rows, row)
+		for row, err := range t.body {
+			if err == nil && len(row.Cells) > len(t.Header.Cells) {
+				err = fmt.Errorf("row %d has %d cells, but the header (row %d) has %d; give every column a heading, and quote any value that holds the separator",
+					row.Number, len(row.Cells), t.Header.Number, len(t.Header.Cells))
+			}
+			switch {
+			case err != nil:
+				yield(Row{}, fmt.Errorf("%s: %w", t.Name, err))
+				return
+			case len(row.Cells) == 0, slices.EqualFunc(row.Cells, t.Header.Cells, strings.EqualFold): // repeated on each page
+			case !yield(row, nil):
+				return
+			}
+		}
 	}
-	return nil
 }
 
 // tidy cleans each cell in place, and drops the empty ones at the end.
@@ -134,38 +141,37 @@ func (t *Table) Errorf(row Row, format string, args ...any) error {
 // Numbers returns a reader for the numbers in some columns. Where one alone
 // is ambiguous, the others may show which decimal mark the file uses.
 func (t *Table) Numbers(columns ...int) func(text string) (float64, error) {
-	shown := sync.OnceValue(func() textfile.Decimal { return textfile.DecimalIn(t.cellsIn(columns...), t.pointUsual) })
-	return func(text string) (float64, error) {
-		value, err := textfile.Number(text, t.options.Decimal)
-		if textfile.IsAmbiguous(err) {
-			value, err = textfile.Number(text, shown())
-		}
-		if textfile.IsAmbiguous(err) {
-			err = fmt.Errorf("%w; give --decimal point or --decimal comma", err)
-		}
-		return value, err
-	}
+	return settled(textfile.Number, t.options.Decimal, "give --decimal point or --decimal comma",
+		func() textfile.Decimal { return textfile.DecimalIn(t.cellsIn(columns...), t.pointUsual) })
 }
 
 // Times returns a reader for the dates in a column. Where one alone
 // is ambiguous, the others may show in which order the file writes them.
 func (t *Table) Times(column int) func(text string) (time.Time, error) {
-	shown := sync.OnceValue(func() textfile.DateOrder { return textfile.DateOrderIn(t.cellsIn(column)) })
-	return func(text string) (time.Time, error) {
-		value, err := textfile.Time(text, t.options.Dates)
-		if textfile.IsAmbiguous(err) {
-			value, err = textfile.Time(text, shown())
+	return settled(textfile.Time, t.options.Dates, "give --dates dmy, mdy or ymd",
+		func() textfile.DateOrder { return textfile.DateOrderIn(t.cellsIn(column)) })
+}
+
+// settled reads values in a style. At the first ambiguous one, it takes the style that the whole table shows.
+func settled[Value, Style any](read func(string, Style) (Value, error), style Style, fix string, shown func() Style) func(string) (Value, error) {
+	asked := false
+	return func(text string) (Value, error) {
+		value, err := read(text, style)
+		if err != nil && !asked && textfile.IsAmbiguous(err) {
+			style, asked = shown(), true
+			value, err = read(text, style)
 		}
-		if textfile.IsAmbiguous(err) {
-			err = fmt.Errorf("%w; give --dates dmy, mdy or ymd", err)
+		if err != nil && textfile.IsAmbiguous(err) {
+			err = fmt.Errorf("%w; %s", err, fix)
 		}
 		return value, err
 	}
 }
 
+// cellsIn stops at a mistake in the file, which whoever reads the rows will meet too.
 func (t *Table) cellsIn(columns ...int) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for _, row := range t.Rows {
+		for row := range t.Rows() {
 			for _, column := range columns {
 				if !yield(row.Cell(column)) {
 					return

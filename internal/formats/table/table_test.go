@@ -3,8 +3,10 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -24,15 +26,22 @@ func must[T any](value T, err error) T {
 
 func hasTag(cells []string) bool { return len(cells) > 1 && strings.EqualFold(cells[0], "tag") }
 
+func open(data []byte, options Options) ([]*Table, error) {
+	return Open("f", io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), options, hasTag)
+}
+
 // rows writes each table's rows as "number:cell|cell", or else the error.
 func rows(data []byte, options Options) string {
-	tables, err := Parse("f", data, options, hasTag)
+	tables, err := open(data, options)
 	if err != nil {
 		return err.Error()
 	}
 	var all []string
 	for _, table := range tables {
-		for _, row := range table.Rows {
+		for row, err := range table.Rows() {
+			if err != nil {
+				return err.Error()
+			}
 			all = append(all, fmt.Sprintf("%d:%s", row.Number, strings.Join(row.Cells, "|")))
 		}
 	}
@@ -47,8 +56,16 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 		"tag | ppm\n A | \"1\"\n":                          "2:A|1",
 		"sep=;\n\"Boat\" log, v2\n;;\ntag;ppm;\n\n;;\nA;1": "7:A|1",
 		"tag,\"gas\nppm\"\nA,\"1\n2\"\nB,3":                "3:A|1 2 5:B|3",
-		"tag,ppm\nA,1\nTag,PPM\nB,2":                       "2:A|1 4:B|2",
-		"tag,node\n\nA,s=\"DB\".\"X\"\nB,2\" pipe":         `3:A|s="DB"."X" 4:B|2" pipe`,
+		"tag,ppm\rA,1\r\r\nB,2\r":                          "2:A|1 3:B|2",
+		"Tag list, a title\ntag,ppm\nA,1":                  "3:A|1",
+
+		"tag x ppm\nA 1 2\n\nThe end":                           "2:A|1|2 4:The end",
+		"TAG     NH3 (ppm)   H2O\nA 1     5.0E-01     7\n":      "2:A 1|5.0E-01|7",
+		"TAG     NH3     H2O\nA               7\nB         5\n": "2:A||7 3:B|5",
+		"tag x ppm\nA 2": "f: row 2 has 2 values for 3 headings, and its spaces do not show which is which; correct or delete the row, or save the file as CSV",
+
+		"tag,ppm\nA,1\nTag,PPM\nB,2":               "2:A|1 4:B|2",
+		"tag,node\n\nA,s=\"DB\".\"X\"\nB,2\" pipe": `3:A|s="DB"."X" 4:B|2" pipe`,
 
 		"":                         "f: no header row found",
 		"tag,ppm\nA,1,5":           "f: row 2 has 3 cells, but the header (row 1) has 2; give every column a heading, and quote any value that holds the separator",
@@ -80,8 +97,8 @@ func TestAColumnSettlesItsAmbiguousCells(t *testing.T) {
 		{"A;01/02/2026", Options{Dates: textfile.DayFirst}, "February"},
 		{"A;01/02/2026", Options{}, `"01/02/2026" could mean 1 February 2026 or 2 January 2026; give --dates dmy, mdy or ymd`},
 	} {
-		table := must(Parse("f", []byte("tag;value\n"+c.cells), c.options, hasTag))[0]
-		cell := table.Rows[0].Cell(1)
+		table := must(open([]byte("tag;value\n"+c.cells), c.options))[0]
+		cell := strings.Fields(c.cells)[0][len("A;"):]
 		number, err := table.Numbers(1)(cell)
 		got := fmt.Sprint(number)
 		if strings.Contains(cell, "/") {
@@ -132,6 +149,50 @@ func TestAWorkbookGivesValuesAndNotTheirLooks(t *testing.T) {
 	}
 }
 
+func TestAWorkbookShowsWhatIsHiddenOrStruckOut(t *testing.T) {
+	book := excelize.NewFile()
+	must(book.NewSheet("Old"))
+	struck := &excelize.Font{Strike: true}
+	err := errors.Join(
+		book.SetSheetRow("Old", "A1", &[]any{"Tag", "Value"}), book.SetSheetVisible("Old", false),
+		book.SetSheetRow("Sheet1", "A1", &[]any{"Tag", "Value"}),
+		book.SetSheetCol("Sheet1", "A2", &[]any{"plain", "hidden", "struck", "amended"}),
+		book.SetRowVisible("Sheet1", 3, false),
+		book.SetCellStyle("Sheet1", "A4", "B4", must(book.NewStyle(&excelize.Style{Font: struck}))),
+		book.SetCellRichText("Sheet1", "B5", []excelize.RichTextRun{{Text: "100", Font: struck}, {Text: "0"}}),
+	)
+	if err != nil {
+		t.Fatal(err)
+	}
+	data := must(book.WriteToBuffer()).Bytes()
+	tables := must(open(data, Options{}))
+	var looks []Look
+	for row := range tables[0].Rows() {
+		looks = append(looks, row.Look)
+	}
+	if want := []Look{{}, {Hidden: true}, {Struck: []int{0}}, {Amended: []int{1}}}; !reflect.DeepEqual(looks, want) {
+		t.Errorf("got %+v, want %+v", looks, want)
+	}
+	if tables[0].Hidden || !tables[1].Hidden || must(open(data, Options{Sheet: "Old"}))[0].Hidden {
+		t.Error("only the hidden sheet is hidden, and only while it is not named")
+	}
+}
+
+func TestAFormulaWithoutAResultIsNotAnEmptyCell(t *testing.T) {
+	const refused = `f, sheet "Points": cell C20 is a formula whose result is not in the file`
+	for cell, want := range map[string]string{
+		`><f>A1</f>`: refused, `><f>A1</f><v></v>`: refused, ` t="str"><f>A1</f>`: refused,
+		` t="str"><f>A1</f><v></v>`: "06:00:00 20:7", `><f>A1</f><v>0</v>`: "20:7||0",
+	} {
+		data := withSheet(t, func(xml []byte) []byte {
+			return bytes.Replace(xml, []byte("</sheetData>"), []byte(`<row r="20"><c r="A20"><v>7</v></c><c r="C20"`+cell+"</c></row></sheetData>"), 1)
+		})
+		if got := rows(data, Options{}); !strings.Contains(got, want) {
+			t.Errorf("%s gave %q", cell, got)
+		}
+	}
+}
+
 // withSheet returns the sample workbook with the XML of its second sheet changed.
 func withSheet(t testing.TB, change func(xml []byte) []byte) []byte {
 	data := sampleWorkbook(t)
@@ -168,8 +229,8 @@ func TestDamagedAndOversizedTablesAreRefused(t *testing.T) {
 		"cut short": {withSheet(t, func(xml []byte) []byte { return xml[:bytes.Index(xml, []byte(`<row r="6"`))] }), "damaged"},
 		"unpacked":  {withSheet(t, func([]byte) []byte { return make([]byte, MaxBytes) }), "over the limit of 64 MiB"},
 		"far apart": {farApart("<v>1</v>"), "over the limit"},
-		"cells":     {append([]byte("tag,ppm\n"), bytes.Repeat([]byte(","), maxCells+1)...), "over the limit"},
-		"rows":      {append([]byte("tag,ppm\n"), bytes.Repeat([]byte("A\n"), maxRows+1)...), "over the limit"},
+		"cells":     {append([]byte("tag,ppm\n"), bytes.Repeat([]byte(","), maxRowBytes+1)...), "row 2 is over the limit"},
+		"a quote":   {append([]byte("tag,ppm\nA,\""), bytes.Repeat([]byte(strings.Repeat("A", 99)+"\n"), maxRowBytes/99)...), "row 2 "},
 	} {
 		if got := rows(c.data, Options{}); !strings.Contains(got, c.want) {
 			t.Errorf("%s gave %.200q", name, got)
@@ -185,10 +246,13 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte("title\r\ntag;ppm\r\nA;\"1\n2\"\r\nB;2\" pipe"))
 	f.Add([]byte("\xff\xfet\x00a\x00g\x00,\x00x\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		tables, _ := Parse("f", data, Options{}, hasTag)
+		tables, _ := open(data, Options{})
 		for _, table := range tables {
 			above := table.Header.Number
-			for _, row := range table.Rows {
+			for row, err := range table.Rows() {
+				if err != nil {
+					break
+				}
 				if row.Number <= above || len(row.Cells) > len(table.Header.Cells) ||
 					slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Contains(cell, "\n") }) {
 					t.Errorf("row %d, below row %d, holds %q", row.Number, above, row.Cells)

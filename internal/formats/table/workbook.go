@@ -2,9 +2,9 @@ package table
 
 import (
 	"archive/zip"
-	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"regexp"
 	"slices"
@@ -18,8 +18,11 @@ import (
 	"nh3guard/internal/plumbing/spelling"
 )
 
-// maxWorkbookCells counts the empty cells before each row's last, which cost a file nothing.
-const maxWorkbookCells = 4_000_000
+const (
+	// maxWorkbookCells counts the empty cells before each row's last, which cost a file nothing.
+	maxWorkbookCells = 4_000_000
+	maxSheetRows     = 1 << 20
+)
 
 var (
 	errWorkbookTooLarge = fmt.Errorf("the workbook is over the limit of %d cells; save the sheet as CSV", maxWorkbookCells)
@@ -33,16 +36,19 @@ type workbook struct {
 	archive   *zip.Reader
 	dates1904 bool
 	cells     int
+
+	struckStyles map[int]bool
+	richTexts    map[string]richText // by their index among the shared texts
 }
 
-func parseWorkbook(name string, data []byte, options Options, isHeader func([]string) bool) (tables []*Table, err error) {
+func openSheets(name string, file *io.SectionReader, options Options, isHeader func([]string) bool) (tables []*Table, err error) {
 	// The library trusts the indexes in a file, and a wrong one must not end in a stack trace.
 	defer func() {
 		if recover() != nil {
 			tables, err = nil, errDamagedWorkbook
 		}
 	}()
-	book, err := openWorkbook(data)
+	book, err := openWorkbook(file)
 	if err != nil {
 		return nil, err
 	}
@@ -61,22 +67,60 @@ func parseWorkbook(name string, data []byte, options Options, isHeader func([]st
 		if several {
 			table.Name = fmt.Sprintf("%s, sheet %q", name, sheet)
 		}
-		rows, err := book.read(sheet)
-		for i := 0; i < len(rows) && err == nil; i++ {
-			err = table.add(i+1, rows[i], isHeader)
+		if visible, err := book.GetSheetVisible(sheet); err == nil && options.Sheet == "" {
+			table.Hidden = !visible
 		}
-		if err != nil {
+		if err := book.fill(table, sheet, isHeader); err != nil {
 			return nil, fmt.Errorf("sheet %q: %w", sheet, err)
 		}
-		if table.titleRows > 0 {
+		if table.Titles != nil || table.Header.Cells != nil {
 			tables = append(tables, table)
 		}
 	}
 	return tables, nil
 }
 
-func openWorkbook(data []byte) (*workbook, error) {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+// fill gives a table the rows of a sheet.
+func (b *workbook) fill(t *Table, sheet string, isHeader func([]string) bool) error {
+	rows, err := b.read(sheet)
+	if err != nil {
+		return err
+	}
+	marks, err := b.markup(sheet)
+	if err != nil {
+		return err
+	}
+	if err := b.fillMerged(marks.merges, rows); err != nil {
+		return err
+	}
+	row := func(i int) Row { return Row{i + 1, tidy(rows[i]), marks.looks[i+1]} }
+	for i := 0; i < len(rows) && len(t.Titles) < maxTitleRows && t.Header.Cells == nil; i++ {
+		if r := row(i); isHeader(r.Cells) {
+			t.Header = r
+		} else if len(r.Cells) > 0 {
+			t.Titles = append(t.Titles, r)
+		}
+	}
+	if t.Header.Cells == nil {
+		return nil
+	}
+	t.body = func(yield func(Row, error) bool) {
+		if i := slices.IndexFunc(marks.uncalculated, func(at [2]int) bool { return at[1] >= t.Header.Number }); i >= 0 {
+			cell, _ := excelize.CoordinatesToCellName(marks.uncalculated[i][0], marks.uncalculated[i][1])
+			yield(Row{}, fmt.Errorf("cell %s is a formula whose result is not in the file; open the workbook in a spreadsheet, calculate it and save it again", cell))
+			return
+		}
+		for i := t.Header.Number; i < len(rows) && yield(row(i), nil); i++ {
+		}
+	}
+	return nil
+}
+
+func openWorkbook(data *io.SectionReader) (*workbook, error) {
+	if data.Size() > MaxBytes {
+		return nil, fmt.Errorf("the workbook is over the limit of %d MiB; save the sheet as CSV", MaxBytes>>20)
+	}
+	archive, err := zip.NewReader(data, data.Size())
 	if err != nil {
 		return nil, errDamagedWorkbook
 	}
@@ -87,7 +131,7 @@ func openWorkbook(data []byte) (*workbook, error) {
 		}
 	}
 	// With both limits alike, nothing is unpacked to the disk.
-	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxBytes, UnzipXMLSizeLimit: MaxBytes})
+	file, err := excelize.OpenReader(io.NewSectionReader(data, 0, data.Size()), excelize.Options{UnzipSizeLimit: MaxBytes, UnzipXMLSizeLimit: MaxBytes})
 	if err != nil {
 		return nil, errDamagedWorkbook
 	}
@@ -95,7 +139,11 @@ func openWorkbook(data []byte) (*workbook, error) {
 	if err != nil || file.SheetCount == 0 {
 		return nil, errDamagedWorkbook
 	}
-	return &workbook{File: file, archive: archive, dates1904: properties.Date1904 != nil && *properties.Date1904}, nil
+	book := &workbook{
+		File: file, archive: archive, dates1904: properties.Date1904 != nil && *properties.Date1904,
+		struckStyles: map[int]bool{}, richTexts: map[string]richText{},
+	}
+	return book, book.readRichTexts()
 }
 
 // read returns a sheet's cells as text.
@@ -115,7 +163,7 @@ func (b *workbook) read(sheet string) ([][]string, error) {
 		if storedErr != nil || shownErr != nil {
 			return nil, errDamagedWorkbook
 		}
-		if b.cells += len(cells); b.cells > maxWorkbookCells || len(rows) == maxRows {
+		if b.cells += len(cells); b.cells > maxWorkbookCells || len(rows) == maxSheetRows {
 			return nil, errWorkbookTooLarge
 		}
 		for i := range min(len(cells), len(looks)) {
@@ -123,7 +171,7 @@ func (b *workbook) read(sheet string) ([][]string, error) {
 		}
 		rows = append(rows, cells)
 	}
-	return rows, b.fillMerged(sheet, rows)
+	return rows, nil
 }
 
 // meaning takes a number as stored, since its format may round 24.6 to 25,

@@ -44,6 +44,9 @@ var (
 // Time reads a date, with or without a time of day. Without a zone it is taken as UTC.
 // The order is needed only for the likes of "01/02/2026", which [IsAmbiguous] without it.
 func Time(text string, order DateOrder) (time.Time, error) {
+	if at, err := time.Parse(time.DateTime, text); err == nil && at.Year() >= 1900 { // spares the patterns for most long logs
+		return at, nil
+	}
 	date, clock, zone, ok := splitClock(text)
 	var found []time.Time
 	if ok {
@@ -62,9 +65,10 @@ func Time(text string, order DateOrder) (time.Time, error) {
 // DateOrderIn returns the only order in which all of some dates can be read, or "".
 func DateOrderIn(texts iter.Seq[string]) DateOrder {
 	orders := []DateOrder{DayFirst, MonthFirst, YearFirst}
+	var before string
 	for text := range texts {
-		date, _, _, _ := splitClock(text)
-		if len(readings(date, "")) > 0 {
+		if date, _, _, _ := splitClock(text); date != before && len(readings(date, "")) > 0 {
+			before = date
 			orders = slices.DeleteFunc(orders, func(order DateOrder) bool { return len(readings(date, order)) == 0 })
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"io/fs"
 	"os"
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
@@ -19,6 +18,24 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
+
+// Open opens a file that may be too large to hold. A pipe cannot be read twice, so it is held, up to the limit.
+func Open(path string, pipeLimitBytes int) (content *io.SectionReader, done func() error, err error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		data, err := Read(path, pipeLimitBytes)
+		return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), func() error { return nil }, err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, nil, unreadable(path, err)
+	}
+	// The size is taken once, so that a logger that is still writing changes nothing.
+	size, err := file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return nil, nil, errors.Join(unreadable(path, err), file.Close())
+	}
+	return io.NewSectionReader(file, 0, size), file.Close, nil
+}
 
 // Read returns a file's bytes, and reads no more than it needs to refuse one over the limit.
 func Read(path string, limitBytes int) ([]byte, error) {
@@ -54,45 +71,29 @@ func (e *CodePageError) Error() string {
 		"or give --encoding (windows-1252 for western Europe, windows-1251 for Cyrillic)", e.Line)
 }
 
-var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-
-// Decode returns the text of a file, with every line ending in "\n". A byte-order mark
-// or the pattern of UTF-16 decides the encoding; failing those the code page named, or else UTF-8.
+// Decode returns the text of a file, as [Lines] reads it.
 func Decode(data []byte, codePage string) (string, error) {
-	chosen, unitBytes := markedEncoding(data)
-	if len(data)%unitBytes != 0 {
-		return "", errors.New("the file ends in the middle of a character, so it may be cut short; copy or save it again")
+	lines, err := NewLines(bytes.NewReader(data), int64(len(data)), codePage)
+	if err != nil {
+		return "", err
 	}
-	if chosen == nil && codePage != "" && !bytes.HasPrefix(data, []byte("\uFEFF")) {
-		if chosen = namedEncoding(codePage); chosen == nil {
-			return "", fmt.Errorf("%.40q is not a known encoding; use a name such as windows-1252, windows-1251, cp850 or utf-8", codePage)
+	var text strings.Builder
+	text.Grow(len(data))
+	for {
+		line, err := lines.Next()
+		if err == io.EOF {
+			return text.String(), nil
+		} else if err != nil {
+			return "", err
 		}
+		text.WriteString(line)
 	}
-	if chosen != nil && chosen != unicode.UTF8 {
-		var err error
-		if data, err = chosen.NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("the text cannot be decoded (%w); save the file as UTF-8", err)
-		}
-	}
-	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("the file holds NUL bytes, so it is damaged or is not text; save it again as UTF-8 text")
-	}
-	// Old DOS programs end a file with Ctrl-Z.
-	text := strings.TrimSuffix(strings.TrimLeft(lineEnds.Replace(string(data)), "\uFEFF"), "\x1a")
-	number := 0
-	for line := range strings.Lines(text) {
-		if number++; !utf8.ValidString(line) {
-			return "", &CodePageError{Line: number}
-		}
-	}
-	return text, nil
 }
 
 // markedEncoding recognises UTF-16 and UTF-32, and gives the size of their units.
-func markedEncoding(data []byte) (chosen encoding.Encoding, unitBytes int) {
-	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+func markedEncoding(head []byte) (chosen encoding.Encoding, unitBytes int) {
+	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	// Without a mark, UTF-16 still shows in the zero half of each ASCII character.
-	head := data[:min(len(data), 4096)]
 	var zeros [2]int
 	for i, b := range head {
 		if b == 0 {

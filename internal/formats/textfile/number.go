@@ -60,7 +60,7 @@ var (
 // Number reads a finite number with either decimal mark and any thousands separator.
 // The mark is needed only for the likes of "1,250", which [IsAmbiguous] without it.
 func Number(text string, mark Decimal) (float64, error) {
-	if value, ok := simpleNumber(text); ok {
+	if value, found, orThousands, ok := simpleNumber(text); ok && (!orThousands || found == mark) {
 		return value, nil
 	}
 	withPoint, pointFits := numberAs(text, Point)
@@ -76,16 +76,21 @@ func Number(text string, mark Decimal) (float64, error) {
 	return 0, &ambiguousError{text, FormatNumber(withPoint), FormatNumber(withComma)}
 }
 
-// simpleNumber spares the patterns for nearly all of a long log: figures, with at most one mark that cannot be for thousands.
-func simpleNumber(text string) (float64, bool) {
+// simpleNumber spares the patterns for nearly all of a long log: figures with at most one mark, and perhaps
+// an exponent. It returns the mark, and whether that could also stand between thousands.
+func simpleNumber(text string) (value float64, mark Decimal, orThousands, ok bool) {
 	const figures = "0123456789"
-	if rest := strings.TrimLeft(text, figures); rest != "" {
-		if rest[0] != '.' && rest[0] != ',' || len(rest) == 4 || strings.TrimLeft(rest[1:], figures) != "" {
-			return 0, false
-		}
+	unsigned := strings.TrimPrefix(text, "-")
+	rest := strings.TrimLeft(unsigned, figures)
+	if whole := len(unsigned) - len(rest); rest != "" && (rest[0] == '.' || rest[0] == ',') {
+		mark, orThousands = Decimal(rest[0]), len(rest) == 4 && whole >= 1 && whole <= 3 && unsigned[0] != '0'
+		rest = strings.TrimLeft(rest[1:], figures)
+	}
+	if rest != "" && (rest[0] != 'e' && rest[0] != 'E' || strings.Trim(rest[1:], "+-"+figures) != "") {
+		return 0, 0, false, false
 	}
 	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	return value, err == nil
+	return value, mark, orThousands && rest == "", err == nil
 }
 
 func numberAs(text string, mark Decimal) (float64, bool) {
@@ -111,8 +116,15 @@ func LooksFractional(text string) bool {
 func DecimalIn(texts iter.Seq[string], pointUsual bool) Decimal {
 	var point, comma bool
 	for text := range texts {
-		_, pointFits := numberAs(text, Point)
-		_, commaFits := numberAs(text, Comma)
+		_, mark, orThousands, simple := simpleNumber(text)
+		if simple && mark == 0 {
+			continue
+		}
+		pointFits, commaFits := mark == Point || orThousands, mark == Comma || orThousands
+		if !simple {
+			_, pointFits = numberAs(text, Point)
+			_, commaFits = numberAs(text, Comma)
+		}
 		point = point || pointFits && (!commaFits || pointUsual && LooksFractional(text))
 		comma = comma || commaFits && !pointFits
 	}
