@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -20,13 +21,13 @@ func newDemo() *cobra.Command {
 	}
 	cmd := &cobra.Command{
 		Use:     "demo",
-		Short:   "Watch the real controller meet a leak on a simulated trawler",
+		Short:   "Show the real controller with a leak on a simulated trawler",
 		GroupID: groupOperate,
 		Long: `Start a simulated trawler as an OPC UA server, an MQTT broker, the real controller
 and its panel, all on loopback. There is nothing to set up.
 
 Scenarios:` + stories.String(),
-		Example: "  nh3guard demo\n  nh3guard demo --scenario hold-leak --for 90s",
+		Example: "  nh3guard demo\n  nh3guard demo --scenario hold-leak --for 90s\n  nh3guard demo --pair",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if options.Story, err = simulator.FindStory(scenario); err != nil {
@@ -38,6 +39,11 @@ Scenarios:` + stories.String(),
 			if err := checkListen(options.Listen); err != nil {
 				return err
 			}
+			for flag, address := range map[string]string{"mqtt-listen": options.BrokerListen, "plc-listen": options.PLCListen} {
+				if err := checkAddress(flag, cmp.Or(address, defaultListen)); err != nil {
+					return err
+				}
+			}
 			options.Out = cmd.OutOrStdout()
 			return demo.Run(cmd.Context(), options)
 		},
@@ -46,5 +52,8 @@ Scenarios:` + stories.String(),
 	flags.StringVar(&scenario, "scenario", simulator.Stories()[0].Name, "the `NAME` of the story to play")
 	flags.DurationVar(&options.For, "for", 0, "stop after this `TIME`, such as 90s, and not on Ctrl-C alone")
 	flags.StringVar(&options.Listen, "listen", defaultListen, "`ADDRESS` of the panel; a free port is taken if it is busy")
+	flags.StringVar(&options.BrokerListen, "mqtt-listen", "", "`ADDRESS` of the MQTT broker (default 127.0.0.1:1883, if it is free)")
+	flags.StringVar(&options.PLCListen, "plc-listen", "", "loopback `ADDRESS` of the simulated PLC (default any free port)")
+	flags.BoolVar(&options.Pair, "pair", false, "run two controllers, and switch one off during the leak")
 	return cmd
 }

@@ -3,11 +3,14 @@ package main
 import (
 	"context"
 	"net"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"sync"
 	"testing"
 
+	"nh3guard/controller/config"
 	"nh3guard/internal/testkit"
 )
 
@@ -68,13 +71,52 @@ func TestTheDemoEndsByItself(t *testing.T) {
 	}
 }
 
+func TestTheDemoOfAPairUsesThePortsGiven(t *testing.T) {
+	t.Setenv("TMPDIR", t.TempDir())
+	broker, plc := testkit.FreeAddr(t), testkit.FreeAddr(t)
+	code, stdout, stderr := cli(t, "demo", "--pair", "--for", "100ms", "--listen", "127.0.0.1:0", "--mqtt-listen", broker, "--plc-listen", plc)
+	for _, want := range []string{broker, plc, "Controller B's is http://"} {
+		if code != 0 || !strings.Contains(stdout, want) {
+			t.Fatalf("exit %d, and no %q in:\n%s%s", code, want, stdout, stderr)
+		}
+	}
+}
+
+func TestRunWarnsWhenNobodyCanAcknowledge(t *testing.T) {
+	var out screen
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	file := editedTrawler(t, "127.0.0.1:4840", testkit.FreeAddr(t), "127.0.0.1:1883", "127.0.0.1:0", "tank_l: 11000", "tank_l: 100")
+	exit := make(chan int, 1)
+	args := []string{"run", file, "--data", t.TempDir(), "--listen", "127.0.0.1:0"}
+	go func() { exit <- execute(ctx, args, nil, &out, &out) }()
+	for _, want := range []string{"nh3guard user add NAME --role engineer", "Design check failed (vessel file): "} {
+		testkit.Eventually(t, want, func() bool { return strings.Contains(out.String(), want) })
+	}
+	interrupt()
+	if code := <-exit; code != 0 {
+		t.Errorf("exit %d:\n%s", code, &out)
+	}
+}
+
+func exampleFile(t *testing.T, name string, oldNew ...string) string {
+	example, _ := config.Example(name)
+	path := filepath.Join(t.TempDir(), "vessel.yaml")
+	testkit.Must(t, os.WriteFile(path, []byte(strings.NewReplacer(oldNew...).Replace(string(example))), 0o600))
+	return path
+}
+
 func TestDemoAndRunRefuseWhatTheyCannotUse(t *testing.T) {
 	for want, args := range map[string][]string{
-		"machinery-leak": {"demo", "--scenario", "fire"},
-		"such as 90s":    {"demo", "--for", "-1s"},
-		"127.0.0.1:8080": {"demo", "--listen", "8080"},
-		`"data"`:         {"run", "--config", "vessel.yaml"},
-		"absent.yaml":    {"run", "--config", "absent.yaml", "--data", t.TempDir()},
+		"machinery-leak":       {"demo", "--scenario", "fire"},
+		"such as 90s":          {"demo", "--for", "-1s"},
+		"127.0.0.1:8080":       {"demo", "--listen", "8080"},
+		"--plc-listen":         {"demo", "--plc-listen", "4840"},
+		"--side a or --side b": {"run", exampleFile(t, "trawler-pair"), "--data", t.TempDir()},
+		"use a or b":           {"run", exampleFile(t, "trawler-pair"), "--data", t.TempDir(), "--side", "c"},
+		"has none":             {"run", exampleFile(t, "trawler"), "--data", t.TempDir(), "--side", "a"},
+		`"data"`:               {"run", "--config", "vessel.yaml"},
+		"absent.yaml":          {"run", "--config", "absent.yaml", "--data", t.TempDir()},
 	} {
 		if code, _, stderr := cli(t, args...); code != exitUnusable || !strings.Contains(stderr, want) {
 			t.Errorf("%v: exit %d, printed %q", args, code, stderr)

@@ -26,6 +26,9 @@ var (
 	testRunning = gauge("test_running", "1 during a surveyor's test.")
 	linkUp      = gauge("link_up", "1 while the link to the PLC works.", "link")
 
+	partnerHeard   = gauge("pair_partner_heard", "In a pair, 1 while the other side's messages arrive.", "side")
+	partnerFeeding = gauge("pair_partner_feeding", "In a pair, 1 while the other side's watchdog moves in the PLC.", "side")
+
 	alarms         = gauge("alarms", "Alarms in the list.", "priority")
 	unacknowledged = gauge("alarms_unacknowledged", "Alarms that nobody has acknowledged.", "priority")
 	alarmActive    = gauge("alarm_active", "For each listed alarm, 1 while it is active and 0 once it has returned.", "id", "kind", "priority", "space", "tag")
@@ -119,6 +122,10 @@ func (s scrape) controller(snapshot *controller.Snapshot, stalled bool) {
 	s.flag(testRunning, snapshot.Test != nil)
 	for _, link := range snapshot.Links {
 		s.flag(linkUp, link.Up, link.Name)
+	}
+	if pair := snapshot.Pair; pair != nil {
+		s.flag(partnerHeard, pair.PartnerHeard, string(pair.Side))
+		s.flag(partnerFeeding, pair.PartnerFeeding, string(pair.Side))
 	}
 	s.alarms(snapshot.Alarms)
 	for _, space := range snapshot.Spaces {

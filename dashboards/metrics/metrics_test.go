@@ -18,6 +18,7 @@ import (
 // plant gives every metric a series: a leaking hold, and a store with nothing known.
 func plant() controller.Snapshot {
 	return controller.Snapshot{Vessel: "trawler", Name: "Havørn \"II\"\n", View: logic.View{
+		Pair:  &logic.PairView{Side: logic.SideB, PartnerFeeding: true},
 		Links: []logic.LinkView{{Name: "plc", Up: true}},
 		Alarms: []logic.Alarm{
 			{ID: "gas_alarm:AT-1", Kind: logic.GasAlarm, Priority: logic.PriorityAlarm, Space: "hold", Tag: "AT-1", Active: true},
@@ -72,6 +73,8 @@ func TestValues(t *testing.T) {
 		`alarms_unacknowledged{priority="warning"} 1`,
 		`alarms{priority="emergency"} 0`,
 		`link_up{link="plc"} 1`,
+		`pair_partner_heard{side="b"} 0`,
+		`pair_partner_feeding{side="b"} 1`,
 	} {
 		if !slices.Contains(lines, want) {
 			t.Errorf("no %s in\n%s", want, strings.Join(lines, "\n"))

@@ -3,15 +3,19 @@ package app
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"net"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 
 	"nh3guard/dashboards/bridge"
 	"nh3guard/dashboards/panel"
 	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/commissioning/survey/surveyapi"
 	"nh3guard/internal/simulator/simulatorapi"
+	"nh3guard/logic"
 )
 
 // URLFile is the file in the data folder that holds the panel's URL while the controller runs.
@@ -19,8 +23,18 @@ const URLFile = "url"
 
 func (a *App) startBridge() {
 	if settings := a.options.Vessel.Bridge; bridge.Configured(settings) {
+		if a.options.Side == logic.SideB {
+			settings.Source = nextSource(settings.Source)
+		}
 		a.supervise(a.displays, "bridge alerts", bridge.New(settings, a.Controller).Run)
 	}
+}
+
+// nextSource gives side b a name of its own, or the bridge would mix the two sides' revision counts.
+func nextSource(source string) string {
+	talker := strings.TrimRight(source, "0123456789")
+	number, _ := strconv.Atoi(source[len(talker):]) // the vessel file has checked it
+	return fmt.Sprintf("%s%04d", talker, number%9998+1)
 }
 
 func (a *App) startPanel() {

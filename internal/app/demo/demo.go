@@ -2,6 +2,7 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,57 +24,98 @@ import (
 
 // Options configures a demonstration.
 type Options struct {
-	Story  simulator.Story
-	Listen string        // the panel's address, if it is free
-	For    time.Duration // zero runs until ctx ends
-	Out    io.Writer
+	Story simulator.Story
+	Pair  bool // two controllers, one of which is switched off during the leak
+	// The addresses of the panel and the broker are used if they are free. An empty one is the example vessel's, or for the PLC any.
+	Listen, BrokerListen, PLCListen string
+	For                             time.Duration // zero runs until ctx ends
+	Out                             io.Writer
+}
+
+// show is a running demonstration.
+type show struct {
+	Options
+	out      io.Writer
+	plant    *simulator.Plant
+	narrator *console.Narrator
+	folder   string
 }
 
 // Run gives the demonstration. It leaves the event log in a temporary folder, which it names.
 func Run(ctx context.Context, options Options) (err error) {
-	text, _ := config.Example("trawler")
+	out := logbuffer.New(options.Out)
+	defer out.Close()
+	s := &show{Options: options, out: out}
+	if err := s.prepare(); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.plant.Close()) }()
+
+	ctx, cancel := context.WithCancel(ctx)
+	var telling sync.WaitGroup
+	defer telling.Wait()
+	defer cancel()
+
+	lead := s.controller(s.Listen, s.folder)
+	var spare app.Options
+	if s.Pair {
+		if spare, lead, err = s.pairUp(); err != nil {
+			return err
+		}
+	}
+	lead.OnEvent = s.narrator.Event
+	running, err := app.Start(ctx, lead)
+	if err != nil {
+		return err
+	}
+	vessel := s.plant.Vessel()
+	fmt.Fprintf(out, introduction, running.URL, running.BrokerURL, vessel.ID, vessel.Links[0].Endpoint, lead.DataDir, s.Story.Summary)
+
+	if s.For > 0 {
+		defer time.AfterFunc(s.For, cancel).Stop()
+	}
+	var storyErr, spareErr error
+	if s.Pair {
+		telling.Go(func() { spareErr = s.loseASide(ctx, spare, running.Controller) })
+	}
+	telling.Go(func() { storyErr = s.plant.Play(ctx, s.Story.Name) })
+	telling.Go(func() { follow(ctx, running.Controller, s.narrator) })
+	err = running.Wait(ctx)
+	cancel()
+	telling.Wait()
+	fmt.Fprintf(out, "\nStopped. To read what was logged: nh3guard log export --data %s\n", lead.DataDir)
+	return errors.Join(err, storyErr, spareErr)
+}
+
+// prepare starts the simulated plant.
+func (s *show) prepare() error {
+	name := "trawler"
+	if s.Pair {
+		name = "trawler-pair"
+	}
+	text, _ := config.Example(name)
 	vessel, err := config.Parse("the example trawler", text)
 	if err != nil {
 		return err
 	}
-	vessel.MQTT.Listen = orFreePort(vessel.MQTT.Listen)
-	out := logbuffer.New(options.Out)
-	defer out.Close()
-
-	var narrator *console.Narrator
-	plant, err := simulator.Start(vessel, simulator.Options{Narrate: func(text string) { narrator.Say("plant", text) }})
-	if err != nil {
+	vessel.MQTT.Listen = orFreePort(cmp.Or(s.BrokerListen, vessel.MQTT.Listen))
+	s.narrator = console.NewNarrator(s.out, vessel.Plant)
+	if s.folder, err = os.MkdirTemp("", "nh3guard-demo-"); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, plant.Close()) }()
-	dataDir, err := os.MkdirTemp("", "nh3guard-demo-")
-	if err != nil {
-		return err
+	plant := simulator.Options{Narrate: func(text string) { s.narrator.Say("plant", text) }}
+	if s.PLCListen != "" {
+		plant.Listen = []string{orFreePort(s.PLCListen)}
 	}
+	s.plant, err = simulator.Start(vessel, plant)
+	return err
+}
 
-	narrator = console.NewNarrator(out, vessel.Plant)
-	running, err := app.Start(ctx, app.Options{
-		Vessel: plant.Vessel(), DataDir: dataDir, Listen: orFreePort(options.Listen), Simulator: plant, OnEvent: narrator.Event,
-		Log: slog.New(slog.NewTextHandler(out, &slog.HandlerOptions{Level: slog.LevelError})),
-	})
-	if err != nil {
-		return err
+func (s *show) controller(listen, dataDir string) app.Options {
+	return app.Options{
+		Vessel: s.plant.Vessel(), DataDir: dataDir, Listen: orFreePort(listen), Simulator: s.plant, OnEvent: func(logic.Event) {},
+		Log: slog.New(slog.NewTextHandler(s.out, &slog.HandlerOptions{Level: slog.LevelError})),
 	}
-	fmt.Fprintf(out, introduction, running.URL, running.BrokerURL, vessel.ID, plant.Vessel().Links[0].Endpoint, dataDir, options.Story.Summary)
-
-	ctx, cancel := context.WithCancel(ctx)
-	if options.For > 0 {
-		defer time.AfterFunc(options.For, cancel).Stop()
-	}
-	var telling sync.WaitGroup
-	var storyErr error
-	telling.Go(func() { storyErr = plant.Play(ctx, options.Story.Name) })
-	telling.Go(func() { follow(ctx, running.Controller, narrator) })
-	err = running.Wait(ctx)
-	cancel()
-	telling.Wait()
-	fmt.Fprintf(out, "\nStopped. To read what was logged: nh3guard log export --data %s\n", dataDir)
-	return errors.Join(err, storyErr)
 }
 
 const introduction = `nh3guard demo: the real controller, on a SIMULATED trawler.
