@@ -24,16 +24,19 @@ func newSurvey() *cobra.Command {
 		Use:     "survey (--config FILE --simulate | --url URL) --out DIR",
 		GroupID: groupCommission,
 		Short:   "Run the surveyor's demonstration, and write its report",
-		Long: `Survey tries each detector at each set point, each plant alarm and manual start,
-a detector fault and a lost link, and writes report.pdf, report.html and report.json.
+		Long: `Survey tests each detector, plant alarm and manual start, a lost link and the PLC's
+fail-safe. It writes report.pdf, report.html and report.json.
 
 With --simulate it is the factory test: the real controller against a simulated plant,
 in real time. It uses none of the vessel file's addresses.
 
 With --url it is the survey on board, for the surveyor role. Outputs act for real, so
-each step says what will happen and waits for a yes. Run it again to resume.
+each step says what will happen and waits for a yes. Run it again to continue.
 
-It exits with 1 if a step fails. Steps that only a person can judge stay open until one does.`,
+With --periodic it is a short survey: test gas on each detector, each chain of effects
+once, and the PLC's fail-safe.
+
+It exits with 1 if a step fails. A step that needs a person stays open until a person does it.`,
 		Example: `  nh3guard survey --config vessel.yaml --simulate --out factory-test
   nh3guard survey --url http://127.0.0.1:8080 --user surveyor --out survey
   nh3guard survey --url http://127.0.0.1:8080 --user surveyor --out survey --step 4,12`,
@@ -43,7 +46,8 @@ It exits with 1 if a step fails. Steps that only a person can judge stay open un
 	flags.StringVar(&file, "config", "", "the vessel `FILE`, with --simulate")
 	flags.BoolVar(&simulate, "simulate", false, "survey a simulated plant")
 	flags.StringVar(&options.Dir, "out", "", "`DIR` for the report")
-	flags.BoolVar(&options.New, "new", false, "with --url, begin afresh; the earlier survey's report is kept")
+	flags.BoolVar(&options.New, "new", false, "with --url, begin a new survey; the earlier survey's report is kept")
+	flags.BoolVar(&options.Periodic, "periodic", false, "begin the short periodic survey, not the full one")
 	flags.IntSliceVar(&options.Steps, "step", nil, "with --url, offer only the steps with these `NUMBERS`, even if they have passed")
 	cmd.MarkFlagRequired("out")
 	cmd.MarkFlagDirname("out")
@@ -56,7 +60,7 @@ It exits with 1 if a step fails. Steps that only a person can judge stay open un
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		var result *survey.Report
 		if simulate {
-			result, err = surveySimulated(cmd, file, options.Dir)
+			result, err = surveySimulated(cmd, file, options)
 		} else {
 			result, err = surveyOnBoard(cmd, controller, options)
 		}
@@ -67,6 +71,9 @@ It exits with 1 if a step fails. Steps that only a person can judge stay open un
 			result.Verdict, result.Summary, filepath.Join(options.Dir, "report.pdf"))
 		if simulate {
 			fmt.Fprintf(cmd.OutOrStdout(), "Its log: %s\n", filepath.Join(options.Dir, factory.LogFile))
+			if warning := report.Unprintable(result); warning != "" {
+				fmt.Fprintln(cmd.ErrOrStderr(), "Warning:", warning)
+			}
 		}
 		if failed := result.Count(survey.Fail); failed > 0 {
 			return errors.Join(err, fmt.Errorf("%d of %d steps failed: see the report's open items", failed, len(result.Steps)))
@@ -76,16 +83,16 @@ It exits with 1 if a step fails. Steps that only a person can judge stay open un
 	return cmd
 }
 
-func surveySimulated(cmd *cobra.Command, file, dir string) (*survey.Report, error) {
+func surveySimulated(cmd *cobra.Command, file string, options terminal.Options) (*survey.Report, error) {
 	vessel, err := config.Load(file)
 	if err == nil {
-		err = report.Prepare(dir)
+		err = report.Prepare(options.Dir)
 	}
 	if err != nil {
 		return nil, unusable(err)
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "Factory test of %s, on a simulated plant\n\n", vessel.Name)
-	return factory.Run(cmd.Context(), vessel, dir, cmd.OutOrStdout())
+	return factory.Run(cmd.Context(), vessel, factory.Options{Dir: options.Dir, Periodic: options.Periodic, Progress: cmd.OutOrStdout()})
 }
 
 func surveyOnBoard(cmd *cobra.Command, controller *remote, options terminal.Options) (_ *survey.Report, err error) {

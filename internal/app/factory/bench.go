@@ -8,7 +8,7 @@ import (
 	"nh3guard/logic"
 )
 
-// bench works on the far side of OPC UA: it takes nothing on the controller's word.
+// bench works on the far side of the links: it takes nothing on the controller's word.
 type bench struct {
 	plant   *simulator.Plant
 	outputs []logic.Output
@@ -17,6 +17,12 @@ type bench struct {
 func (b bench) Apply(_ context.Context, s survey.Stimulus) error { return b.set(s, true) }
 
 func (b bench) Remove(_ context.Context, s survey.Stimulus) error { return b.set(s, false) }
+
+// Restart leaves a refusal to show as equipment that is still active: the PLC refuses until its watchdog runs again.
+func (b bench) Restart(context.Context) error {
+	_ = b.plant.Restart()
+	return nil
+}
 
 func (b bench) set(s survey.Stimulus, on bool) error {
 	switch {

@@ -29,10 +29,18 @@ const (
 	lineFormat = "%3d/%d  %-4s  %4.1f s  %s: %s\n"
 )
 
+// Options says what to run, and where the results go.
+type Options struct {
+	Dir      string
+	Periodic bool
+	Progress io.Writer
+}
+
 // Run surveys a vessel in real time, tells its progress, and leaves the report and its log in a folder.
 // If ctx ends first it still leaves them, with the remaining steps open, and returns an error too.
-func Run(ctx context.Context, vessel *config.Vessel, dir string, progress io.Writer) (*survey.Report, error) {
-	t, err := start(ctx, vessel)
+func Run(ctx context.Context, vessel *config.Vessel, options Options) (*survey.Report, error) {
+	dir, progress := options.Dir, options.Progress
+	t, err := start(ctx, vessel, options.Periodic)
 	if err != nil {
 		return nil, err
 	}
@@ -62,22 +70,25 @@ func Run(ctx context.Context, vessel *config.Vessel, dir string, progress io.Wri
 type test struct {
 	plant   *simulator.Plant
 	app     *app.App
+	survey  *survey.Survey
 	bench   survey.Bench
 	dataDir string
 }
 
-func start(ctx context.Context, vessel *config.Vessel) (*test, error) {
+func start(ctx context.Context, vessel *config.Vessel, periodic bool) (*test, error) {
 	t := new(test)
 	var err error
 	if t.dataDir, err = os.MkdirTemp("", "nh3guard-survey-"); err == nil {
-		t.plant, err = simulator.Start(vessel, simulator.Options{})
+		t.plant, err = simulator.Start(vessel, simulator.Options{ManualStart: true, WatchdogTime: watchdogTime(vessel)})
 	}
 	if err == nil {
 		t.bench = bench{t.plant, vessel.Plant.Outputs}
 		t.app, err = app.Start(ctx, app.Options{Vessel: ashore(t.plant.Vessel()), DataDir: t.dataDir, Simulator: t.plant})
 	}
 	if err == nil {
-		err = t.app.Survey.Begin(ctx, actor, "")
+		// The steps and checks follow the vessel file, and not the controller's reduced copy.
+		t.survey = survey.New(t.plant.Vessel(), t.app.Controller, t.app.Store, nil)
+		err = t.survey.Begin(ctx, actor, survey.Beginning{Periodic: periodic})
 	}
 	if err != nil {
 		t.close()
@@ -86,13 +97,24 @@ func start(ctx context.Context, vessel *config.Vessel) (*test, error) {
 	return t, nil
 }
 
+// watchdogTime gives the simulated PLCs a timer that outlasts a link's time-outs, as a real one must.
+func watchdogTime(vessel *config.Vessel) time.Duration {
+	timer := 4 * time.Second
+	for _, link := range vessel.Plant.Links {
+		timer = max(timer, 4*link.Timeout)
+	}
+	return min(timer, 20*time.Second)
+}
+
 // ashore takes every real address out of a copy of the vessel, whose links lead to the simulator already.
 func ashore(vessel *config.Vessel) *config.Vessel {
 	vessel.MQTT = config.MQTT{Broker: config.EmbeddedBroker, Listen: "127.0.0.1:0"}
 	vessel.Panel, vessel.Bridge, vessel.Storage = config.Panel{}, config.Bridge{}, config.Storage{}
+	vessel.Modbus, vessel.Pair = config.ModbusServer{}, config.Pair{}
 
 	// A reminder to calibrate would keep the stations' beacons lit, and no step could see them come on.
 	plant := *vessel.Plant
+	plant.Pair = false // controller a runs alone, and the steps of the pair stay open
 	plant.Detectors = slices.Clone(plant.Detectors)
 	for i := range plant.Detectors {
 		plant.Detectors[i].CalibrationInterval = 0
@@ -101,10 +123,10 @@ func ashore(vessel *config.Vessel) *config.Vessel {
 	return vessel
 }
 
-func (t *test) report() *survey.Report { return t.app.Survey.Status().Report }
+func (t *test) report() *survey.Report { return t.survey.Status().Report }
 
 func (t *test) run(ctx context.Context, stepID string) (survey.Step, error) {
-	return t.app.Survey.Demonstrate(ctx, t.bench, actor, stepID)
+	return t.survey.Demonstrate(ctx, t.bench, actor, stepID)
 }
 
 func (t *test) save(ctx context.Context, dir string) error {

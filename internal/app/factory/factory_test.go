@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -23,7 +24,7 @@ var check = testkit.Must
 
 func begin(t *testing.T, vessel *config.Vessel) *test {
 	t.Helper()
-	test, err := start(t.Context(), vessel)
+	test, err := start(t.Context(), vessel, false)
 	check(t, err)
 	t.Cleanup(test.close)
 	return test
@@ -52,7 +53,7 @@ func TestASoundVesselPassesAllThatCanBeMeasured(t *testing.T) {
 	check(t, os.WriteFile(other, []byte("mine"), 0o600))
 	var progress strings.Builder
 	overdue := "range_ppm: 1000, calibrated: 2020-01-01, calibration_interval: 4320h}"
-	_, err := Run(t.Context(), surveytest.Vessel(t, "range_ppm: 1000}", overdue), dir, &progress)
+	_, err := Run(t.Context(), surveytest.Vessel(t, "range_ppm: 1000}", overdue), Options{Dir: dir, Progress: &progress})
 	check(t, err)
 
 	var report survey.Report
@@ -69,8 +70,8 @@ func TestASoundVesselPassesAllThatCanBeMeasured(t *testing.T) {
 		}
 	}
 	want := []string{
-		"gas/GAS-1/alarm", "gas/GAS-1/shutdown", "gas/HIGH-1/de_energise", "input/FLOW-1", "input/PH-1/high", "input/PUSH-1",
-		"gas/GAS-2/alarm", "gas/GAS-2/shutdown", "fault/GAS-1", "link/plc",
+		"gas/GAS-1/alarm", "gas/GAS-1/shutdown", "gas/HIGH-1/de_energise", "fault/GAS-1", "fault/HIGH-1", "input/FLOW-1", "input/PH-1/high", "input/PUSH-1",
+		"gas/GAS-2/alarm", "gas/GAS-2/shutdown", "fault/GAS-2", "link/plc", "restart/plc", "watchdog/plc", "call", "output/SCREEN-2",
 	}
 	if diff := cmp.Diff(want, passed); diff != "" || report.Count(survey.Fail) > 0 || !report.Simulated {
 		t.Fatalf("passed (-want +got):\n%s\n%s", diff, &progress)
@@ -111,6 +112,12 @@ func checkLog(t *testing.T, dir string, report *survey.Report) {
 	if verdict, err := log.Verify(t.Context(), report.Log); err != nil || !verdict.OK || report.Log.Seq == 0 {
 		t.Fatalf("the head %v does not verify: %+v, %v", report.Log, verdict, err)
 	}
+	named := func(of string) string {
+		if name, isSpace := report.Vessel.Spaces[of]; isSpace {
+			return name
+		}
+		return of
+	}
 	for _, step := range report.Steps {
 		names := func(seq uint64, kind logic.EventKind, name string) {
 			page, err := log.Events(storage.Query{After: seq - 1, Limit: 1})
@@ -122,10 +129,12 @@ func checkLog(t *testing.T, dir string, report *survey.Report) {
 		for _, trial := range step.Trials {
 			names(step.LastEvent, "survey_step", step.Title)
 			for _, out := range trial.Outputs {
-				names(out.Event, logic.OutputDemanded, out.Tag)
+				if out.CommandMS != nil { // the PLC's own action has no event
+					names(out.Event, logic.OutputDemanded, out.Tag)
+				}
 			}
 			for _, alarm := range trial.Alarms {
-				names(alarm.Event, logic.AlarmRaised, alarm.Of)
+				names(alarm.Event, logic.AlarmRaised, named(alarm.Of))
 			}
 		}
 	}
@@ -149,7 +158,7 @@ func TestFaultyEquipmentFailsItsStepAndNoOther(t *testing.T) {
 	})
 	t.Run("a swapped output", func(t *testing.T) {
 		check(t, test.plant.Swap("RETURN-2", "SCREEN-2"))
-		expect(t, test, "gas/GAS-2/shutdown", "RETURN-2 did not act", "SCREEN-2 acted, and should not have")
+		expect(t, test, "gas/GAS-2/shutdown", "RETURN-2 did not act", "SCREEN-2 acted, but must stay off")
 		check(t, test.plant.Swap("RETURN-2", "SCREEN-2"))
 	})
 	t.Run("the retest keeps both failures on record", func(t *testing.T) {
@@ -165,10 +174,10 @@ func TestAWrongControllerFails(t *testing.T) {
 	t.Parallel()
 	test := begin(t, surveytest.Vessel(t, "kind: refrigerated", "kind: refrigerated\n    shutdown_ppm: 299", ", after: 200ms", ""))
 	check(t, test.app.Store.Flush(t.Context()))
-	test.app.Survey = survey.New(surveytest.Vessel(t, "after: 200ms", "after: 1m"), test.app.Controller, test.app.Store)
-	check(t, test.app.Survey.Begin(t.Context(), actor, test.report().ID))
+	test.survey = survey.New(surveytest.Vessel(t, "after: 200ms", "after: 1m"), test.app.Controller, test.app.Store, nil)
+	check(t, test.survey.Begin(t.Context(), actor, survey.Beginning{Replaces: test.report().ID}))
 
-	expect(t, test, "gas/GAS-2/shutdown", "GAS-2 at 299 ppm: SUPPLY-2 acted, and should not have", "gas_shutdown was raised for GAS-2")
+	expect(t, test, "gas/GAS-2/shutdown", "GAS-2 at 299 ppm: SUPPLY-2 acted, but must stay off", "gas_shutdown was raised for GAS-2")
 	expect(t, test, "gas/GAS-1/shutdown", "STOP-1 did not wait its 1 min")
 }
 
@@ -215,11 +224,49 @@ func TestTheStandbyPumpAndTheEngineersAlarm(t *testing.T) {
 	}
 }
 
+func example(t *testing.T, name string) *config.Vessel {
+	t.Helper()
+	file, _ := config.Example(name)
+	vessel, err := config.Parse(name, file)
+	check(t, err)
+	vessel.Plant.Timing.ClearAfter = 100 * time.Millisecond
+	return vessel
+}
+
+func TestAPairRunsAsOneSideAndSaysSo(t *testing.T) {
+	t.Parallel()
+	test := begin(t, example(t, "trawler-pair"))
+	expect(t, test, "gas/AT-302/shutdown")
+	for _, id := range []string{"pair/a", "pair/b"} {
+		if step, err := test.run(t.Context(), id); err != nil || step.Result != survey.Open || !strings.Contains(step.Observed, "controller a alone") {
+			t.Errorf("%s: %v, %+v", id, err, step.Summary)
+		}
+	}
+}
+
+func TestAModbusDetectorAndTheCommonRelays(t *testing.T) {
+	t.Parallel()
+	vessel := example(t, "modbus-vessel")
+	tag := vessel.Plant.Detectors[slices.IndexFunc(vessel.Detectors, func(d config.Detector) bool { return d.Model != "" })].Tag
+	test := begin(t, vessel)
+	for id, relay := range map[string]logic.OutputKind{"gas/" + tag + "/alarm": logic.CommonAlarm, "fault/" + tag: logic.CommonFault} {
+		trials := expect(t, test, id).Trials
+		tag := vessel.Plant.Outputs[slices.IndexFunc(vessel.Plant.Outputs, func(out logic.Output) bool { return out.Kind == relay })].Tag
+		if !slices.ContainsFunc(trials[len(trials)-1].Outputs, func(out survey.OutputResult) bool { return out.Tag == tag && out.CommandMS != nil }) {
+			t.Errorf("%s did not act in %s", tag, id)
+		}
+	}
+}
+
 func TestNoRealAddressIsUsed(t *testing.T) {
 	vessel := surveytest.Vessel(t)
 	vessel.MQTT = config.MQTT{Broker: "tcp://broker.invalid:1883", Login: config.Login{Username: "ship"}}
 	vessel.Panel.TLS.CertFile, vessel.Bridge.UDPSend = "panel.pem", "bridge.invalid:60002"
+	vessel.Modbus.Listen, vessel.Pair.B = "ship.invalid:502", "partner.invalid:7400"
 	got := ashore(vessel)
+	if got.Modbus.Listen != "" || got.Pair.B != "" {
+		t.Errorf("the factory test would use %+v and %+v", got.Modbus, got.Pair)
+	}
 	if got.MQTT != (config.MQTT{Broker: config.EmbeddedBroker, Listen: "127.0.0.1:0"}) || got.Panel.TLS.CertFile != "" || got.Bridge != (config.Bridge{}) {
 		t.Errorf("the factory test would use %+v, %+v and %+v", got.MQTT, got.Panel, got.Bridge)
 	}
@@ -233,7 +280,7 @@ func TestAnInterruptedRunLeavesItsReport(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())
 	dir := t.TempDir()
-	report, err := Run(ctx, surveytest.Vessel(t), dir, writerFunc(cancel))
+	report, err := Run(ctx, surveytest.Vessel(t), Options{Dir: dir, Progress: writerFunc(cancel)})
 	if err == nil || report.Count(survey.Pass) != 1 || report.Count(survey.Fail) != 0 {
 		t.Errorf("got %v, and %s", err, report.Summary)
 	}

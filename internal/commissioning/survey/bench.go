@@ -16,8 +16,9 @@ type Bench interface {
 	Apply(ctx context.Context, stimulus Stimulus) error
 	// Remove ends a stimulus.
 	Remove(ctx context.Context, stimulus Stimulus) error
+	// Restart gives the PLC's own start command, which stopped equipment needs after a reset.
+	Restart(ctx context.Context) error
 	// Look returns the outputs by tag, leaving out any that it cannot see.
-	// An error means that the stimulus is no longer the bench's to control.
 	Look(ctx context.Context, view *logic.View) (map[string]Output, error)
 }
 
@@ -31,6 +32,10 @@ const (
 	Fault                      // a detector fails
 	Jam                        // an output gives no feedback
 	Cut                        // the link named by Tag is lost
+
+	// The survey gives these to the controller itself, and no bench sees them.
+	manualStart // Effect is started in the space named by Tag
+	engineersCall
 )
 
 // Stimulus is a cause.
@@ -38,6 +43,8 @@ type Stimulus struct {
 	Kind  StimulusKind
 	Tag   string
 	Value float64
+
+	effect logic.Effect
 }
 
 // Output is an output as a bench sees it.

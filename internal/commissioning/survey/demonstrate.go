@@ -2,7 +2,6 @@ package survey
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"nh3guard/logic"
@@ -20,13 +19,13 @@ func (s *Survey) Demonstrate(ctx context.Context, bench Bench, actor, stepID str
 	if err != nil {
 		return Step{}, err
 	}
-	if wait := s.vessel.Plant.Timing.EscalateAfter; step.ID == escalationID && wait > longestEscalation {
+	if step.onBoardOnly != "" {
 		s.mu.Lock()
-		step.Observed = fmt.Sprintf("Left for the survey on board, as it takes %s.", formatSpan(wait))
+		step.Observed = "For the survey on board. " + step.onBoardOnly
 		s.report.conclude()
 		s.mu.Unlock()
 	} else if len(step.trials) > 0 {
-		s.demonstrate(ctx, s.prepare(step, bench, actor, Simulated))
+		s.demonstrate(ctx, s.prepare(step, bench, actor, Simulated, step.Ways[0].Withholds))
 	}
 	return *step, ctx.Err()
 }
@@ -50,7 +49,7 @@ func (s *Survey) demonstrate(ctx context.Context, r *run) {
 	s.carryOut(ctx, r)
 }
 
-// awaitRest waits for a simulated plant's equipment to travel back, and answers
+// awaitRest restarts a simulated plant, waits for its equipment to travel back, and answers
 // what an earlier step has left, so that one failure does not fail all that follow.
 func (r *run) awaitRest(ctx context.Context) (obstacles []string) {
 	var travel time.Duration
@@ -58,6 +57,9 @@ func (r *run) awaitRest(ctx context.Context) (obstacles []string) {
 		travel = max(travel, out.Within)
 	}
 	for since := time.Now(); ctx.Err() == nil; time.Sleep(lookEvery) {
+		if err := r.bench.Restart(ctx); err != nil {
+			return []string{sentence(err.Error())}
+		}
 		obstacles = r.obstacles(ctx, func(string) bool { return false })
 		if len(obstacles) == 0 || time.Since(since) > travel+r.patience() {
 			break

@@ -23,7 +23,8 @@ type Entry struct {
 	Note          string   `json:"note,omitempty"`
 }
 
-// Enter records a person's finding. A person may fail any step, but pass only one that a person judges.
+// Enter records a person's finding. A person may fail any step, but pass only one that a
+// person judges, or one whose run waits for a witness.
 func (s *Survey) Enter(ctx context.Context, actor string, entry Entry) error {
 	s.lock()
 	defer s.mu.Unlock()
@@ -34,6 +35,14 @@ func (s *Survey) Enter(ctx context.Context, actor string, entry Entry) error {
 	entry.Note = strings.TrimSpace(entry.Note)
 	if err := entry.check(step); err != nil {
 		return err
+	}
+	if entry.Result == Pass {
+		snapshot, _ := s.controller.Latest()
+		if unseen := s.report.notYetShown(step.shows); len(unseen) > 0 {
+			return refuse("No passed step has switched on %s. Run those steps first.", list(unseen))
+		} else if strings.HasPrefix(step.ID, pairPrefix) && !bothRunning(snapshot.Pair) {
+			return refuse(partnerMissing)
+		}
 	}
 	attempt := newAttempt(Summary{Result: entry.Result, Stimulus: Judged, Actor: actor, Time: now(), Observed: entry.Note})
 	if entry.FlowM3PerHour != nil {
@@ -52,12 +61,12 @@ func (s *Survey) Enter(ctx context.Context, actor string, entry Entry) error {
 
 func (e Entry) check(step *Step) error {
 	switch flow := e.FlowM3PerHour; {
-	case utf8.RuneCountInString(e.Note) > maxNoteCharacters || strings.ContainsFunc(e.Note, unicode.IsControl):
+	case !oneLine(e.Note, maxNoteCharacters):
 		return refuse("Keep the note to one line of at most %d characters.", maxNoteCharacters)
 	case flow != nil && step.Flow == nil:
 		return refuse("Step %d takes no air flow.", step.Number)
 	case flow != nil && e.Result != "":
-		return refuse("Give the flow alone: the result follows from it.")
+		return refuse("Give only the flow. The survey calculates the result.")
 	case flow != nil && !(*flow >= 0 && *flow <= maxFlowM3PerHour):
 		return refuse("Give a flow from 0 to %s.", formatValue(maxFlowM3PerHour, "m³/h"))
 	case flow != nil:
@@ -67,9 +76,13 @@ func (e Entry) check(step *Step) error {
 	case e.Result != Pass:
 		return refuse("Give the result as pass or fail.")
 	case step.Flow != nil:
-		return refuse("Give the measured flow: step %d passes on that alone.", step.Number)
-	case step.way(Judged) == nil:
-		return refuse("Step %d passes only by being run.", step.Number)
+		return refuse("Give the measured flow. Only that can pass step %d.", step.Number)
+	case step.way(Judged) == nil && !step.AwaitsWitness:
+		return refuse("Step %d passes only when it is run.", step.Number)
 	}
 	return nil
+}
+
+func oneLine(text string, characters int) bool {
+	return utf8.RuneCountInString(text) <= characters && !strings.ContainsFunc(text, unicode.IsControl)
 }

@@ -24,18 +24,26 @@ const flushWithin = 3 * time.Second
 
 // record logs an attempt, ties it to its events, which all come after a seq, and saves it.
 func (s *Survey) record(ctx context.Context, step *Step, attempt Attempt, after uint64) {
-	s.controller.Record(logic.Event{
-		Kind: stepEnded, Space: step.Space, Tag: step.Tag, Actor: attempt.Actor, Clause: step.Clause,
-		Text: fmt.Sprintf("Step %d, %s: %s. %s", step.Number, step.Title, attempt.Result, attempt.Observed),
-	})
+	s.logResult(step, attempt)
 	events, err := s.eventsAfter(ctx, after)
 	if err != nil {
-		attempt.Remarks = append(attempt.Remarks, fmt.Sprintf("The log did not take this step's events, so they have no numbers: %v.", err))
+		attempt.Remarks = append(attempt.Remarks, fmt.Sprintf("The log did not store this step's events, so they have no numbers: %v.", err))
 	}
 	attempt.cite(events)
+	if step.AwaitsWitness && attempt.Stimulus == Judged {
+		attempt = step.witnessed(attempt)
+	}
 	step.take(attempt)
 	s.report.credit(attempt.Actor)
 	s.pin()
+}
+
+func (s *Survey) logResult(step *Step, attempt Attempt) {
+	text := fmt.Sprintf("Step %d, %s: %s. %s", step.Number, step.Title, attempt.Result, attempt.Observed)
+	if attempt.Bottle != nil {
+		text += " Test gas: " + attempt.Bottle.String() + "."
+	}
+	s.controller.Record(logic.Event{Kind: stepEnded, Space: step.Space, Tag: step.Tag, Actor: attempt.Actor, Clause: step.Clause, Text: text})
 }
 
 func (s *Survey) flush(ctx context.Context) error {
@@ -49,7 +57,7 @@ func (s *Survey) eventsAfter(ctx context.Context, after uint64) (events []storag
 		return nil, err
 	}
 	query := storage.Query{After: after, Limit: storage.MaxLimit, Kinds: []logic.EventKind{
-		stepStarted, stepEnded, logic.AlarmRaised, logic.OutputDemanded,
+		stepStarted, stepEnded, logic.AlarmRaised, logic.OutputDemanded, logic.OutputWithheld,
 	}}
 	for {
 		page, err := s.journal.Events(query)
@@ -75,8 +83,12 @@ func (a *Attempt) cite(events []storage.Record) {
 	a.FirstEvent = first(func(e storage.Record) bool { return e.Kind == stepStarted || e.Kind == stepEnded })
 	for _, trial := range a.Trials {
 		for i, out := range trial.Outputs {
-			if out.Acted {
-				trial.Outputs[i].Event = first(func(e storage.Record) bool { return e.Kind == logic.OutputDemanded && e.Tag == out.Tag })
+			kind := logic.OutputDemanded
+			if out.Withheld {
+				kind = logic.OutputWithheld
+			}
+			if out.Withheld || out.Acted && (out.Already || out.CommandMS != nil) { // what the PLC does by itself has no event
+				trial.Outputs[i].Event = first(func(e storage.Record) bool { return e.Kind == kind && e.Tag == out.Tag })
 			}
 		}
 		for i, alarm := range trial.Alarms {

@@ -20,6 +20,9 @@ type expectation struct {
 	missing []string // sentences
 	// lostLink names a link that is down, whose outputs can be neither written nor judged.
 	lostLink string
+	// allowed holds the tags of outputs that may act, but need not.
+	allowed []string
+	waits   *confirmation // nil unless the trip may wait for a second detector
 }
 
 // wanted is an output that must act.
@@ -28,6 +31,7 @@ type wanted struct {
 	earliest time.Duration // from the stimulus
 	due      time.Duration
 	jammed   bool // on purpose, so no feedback will come
+	withheld bool // the controller must show that it would act, and it must not
 }
 
 // alarmKey names an alarm by its kind and its tag, space or link.
@@ -45,6 +49,13 @@ func (t table) nothing() expectation { return expectation{table: t, outputs: map
 
 // gas is what one detector's reading must do.
 func (t table) gas(d *logic.Detector, ppm float64) expectation {
+	e := t.confirmedGas(d, ppm)
+	e.awaitConfirmation(d, t.level(d, ppm))
+	return e
+}
+
+// confirmedGas is what a reading must do when nothing waits for a second detector.
+func (t table) confirmedGas(d *logic.Detector, ppm float64) expectation {
 	e, space, reached := t.nothing(), t.Space(d.Space), t.level(d, ppm)
 	for _, level := range gasLevels {
 		if level <= reached {
@@ -53,6 +64,7 @@ func (t table) gas(d *logic.Detector, ppm float64) expectation {
 	}
 	if reached >= logic.LevelAlarm {
 		e.stations(logic.LevelAlarm)
+		e.relays(logic.CommonAlarm, space.ID, logic.LevelAlarm)
 		if space.Kind != logic.ReliefLine {
 			e.alarm(space, logic.LevelAlarm)
 		}
@@ -61,6 +73,7 @@ func (t table) gas(d *logic.Detector, ppm float64) expectation {
 		e.shutDown(space)
 		if home := t.home(space); home != space {
 			e.alarm(home, logic.LevelShutdown)
+			e.relays(logic.CommonAlarm, home.ID, logic.LevelShutdown)
 			e.shutDown(home)
 		}
 	}
@@ -85,6 +98,9 @@ func (t table) signal(in *logic.Input) expectation {
 	if traits.SoundsLocally {
 		e.add(space, kinds{logic.Sounder}, logic.LevelNormal)
 	}
+	if logic.AlarmKind(in.Kind) == engineersCalled {
+		e.callEngineers(0)
+	}
 	if traits.Role == logic.Starts {
 		e.start(space, traits.Effect)
 	}
@@ -100,7 +116,8 @@ func (t table) fault(d *logic.Detector) expectation {
 	e, space := t.nothing(), t.Space(d.Space)
 	e.alarms = []alarmKey{{logic.DetectorFault, d.Tag}}
 	e.stations(logic.LevelNormal)
-	if len(t.detectors(space)) == 1 {
+	e.relays(logic.CommonFault, space.ID, logic.LevelNormal)
+	if slices.Equal(t.covering(space), []*logic.Detector{d}) {
 		e.alarms = append(e.alarms, alarmKey{logic.Blind, space.ID})
 		e.blind(space)
 	}
@@ -112,8 +129,14 @@ func (t table) linkLoss(link string) expectation {
 	e := t.nothing()
 	e.alarms = []alarmKey{{logic.LinkLost, link}}
 	e.stations(logic.LevelNormal)
+	e.relays(logic.CommonFault, "", logic.LevelNormal)
+	for _, out := range t.Outputs {
+		if out.Kind == logic.CommonFault {
+			e.allowed = append(e.allowed, out.Tag) // its space may have points on the link
+		}
+	}
 	for i := range t.Spaces {
-		detectors := t.detectors(&t.Spaces[i])
+		detectors := t.covering(&t.Spaces[i])
 		elsewhere := slices.ContainsFunc(detectors, func(d *logic.Detector) bool { return d.Link != link })
 		if len(detectors) > 0 && !elsewhere {
 			e.blind(&t.Spaces[i])
@@ -133,6 +156,7 @@ func (e *expectation) start(space *logic.Space, effect logic.Effect) {
 	} else {
 		e.latch(space)
 		e.add(space, started, logic.LevelNormal)
+		e.borrow(space, started)
 	}
 	if len(e.tags(started...)) == 0 {
 		e.lack(lacks(space, equipment{kind: started[0]}))
@@ -149,10 +173,38 @@ func (e *expectation) blind(space *logic.Space) {
 func (e *expectation) shutDownDry(space *logic.Space) {
 	e.latch(space)
 	e.add(space, dryShutdown, logic.LevelNormal)
+	e.borrow(space, dryShutdown)
+}
+
+// borrow adds the outputs of some kinds that serve the space from another.
+func (e *expectation) borrow(space *logic.Space, acting kinds) {
 	for i, out := range e.table.Outputs {
-		if slices.Contains(dryShutdown, out.Kind) && slices.Contains(out.AlsoFrom, space.ID) {
+		if slices.Contains(acting, out.Kind) && slices.Contains(out.AlsoFrom, space.ID) && out.StandbyFor == "" {
 			e.want(i, logic.LevelNormal)
 		}
+	}
+}
+
+// relays adds the common relays of a kind that cover a space: its own, and those of the control stations.
+func (e *expectation) relays(kind logic.OutputKind, space string, level logic.Level) {
+	for i, out := range e.table.Outputs {
+		if out.Kind == kind && (out.Space == space || e.table.Space(out.Space).Kind == logic.ControlStation) {
+			e.want(i, level)
+		}
+	}
+}
+
+// engineersCalled is the alarm of a call from a button or the panel.
+const engineersCalled logic.AlarmKind = "engineers_call_button"
+
+func (e *expectation) callEngineers(after time.Duration) {
+	for i, out := range e.table.Outputs {
+		if out.Kind == logic.EngineersAlarm {
+			e.outputs[i] = wanted{earliest: after, due: after}
+		}
+	}
+	if len(e.tags(logic.EngineersAlarm)) == 0 {
+		e.lack("The vessel has no engineers_alarm output, which this step requires.")
 	}
 }
 

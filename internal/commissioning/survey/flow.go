@@ -48,7 +48,7 @@ func changes(volumeM3 *float64, perHour float64) *Flow {
 }
 
 func flowStep(id, title, clause, instruction string, flow *Flow) Step {
-	expected := "The flow that the rules require. The vessel file lacks the volume or charge from which to work it out."
+	expected := "The flow that the rules require. The vessel file lacks the volume or charge that is needed to calculate it."
 	if flow.RequiredM3PerHour != nil {
 		expected = "At least " + flow.describe(math.Ceil(round(*flow.RequiredM3PerHour))) + "."
 	}
@@ -57,12 +57,12 @@ func flowStep(id, title, clause, instruction string, flow *Flow) Step {
 	return step
 }
 
-// judge works out a measured flow's result.
+// judge calculates a measured flow's result.
 func (f *Flow) judge(m3PerHour float64) (Result, string) {
 	observed := "Measured " + f.describe(m3PerHour) + "."
 	switch {
 	case f.RequiredM3PerHour == nil:
-		return Open, observed + " Add the missing figure to the vessel file to have it judged."
+		return Open, observed + " To get a result, add the missing figure to the vessel file."
 	case m3PerHour < round(*f.RequiredM3PerHour):
 		return Fail, observed
 	}

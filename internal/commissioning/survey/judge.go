@@ -12,7 +12,7 @@ import (
 func (w *watch) judge(end scene) Trial {
 	result := Trial{Stimulus: w.trial.label, Reading: w.reading, Outputs: []OutputResult{}, Resting: []string{}}
 	if w.arrived.IsZero() {
-		w.problem("%s: the displays never showed it.", w.trial.label)
+		w.problem("%s: the displays did not show it.", w.trial.label)
 	}
 	for i := range w.Outputs {
 		out := &w.Outputs[i]
@@ -24,7 +24,7 @@ func (w *watch) judge(end scene) Trial {
 			result.Resting = append(result.Resting, out.Tag)
 		default:
 			output := w.measure(i, want)
-			output.Expected, output.Acted = expected, acted
+			output.Expected, output.Acted, output.Withheld = expected, acted, w.tracks[i].withheld && !acted
 			if output.Problem = w.fault(i, output, end); output.Problem != "" {
 				w.problem("%s: %s %s.", w.trial.label, out.Tag, output.Problem)
 			}
@@ -32,7 +32,11 @@ func (w *watch) judge(end scene) Trial {
 		}
 	}
 	result.Alarms = w.judgeAlarms()
+	result.ConfirmationMS = w.judgeConfirmation()
 	w.judgeVentilation(end)
+	if w.trial.sensor {
+		w.judgeSensor()
+	}
 	return result
 }
 
@@ -67,7 +71,13 @@ func (w *watch) fault(i int, result OutputResult, end scene) string {
 	seen, timed := end.outputs[out.Tag], !track.acted.IsZero()
 	switch {
 	case !result.Expected:
-		return "acted, and should not have"
+		return "acted, but must stay off"
+	case want.withheld && result.Acted:
+		return "acted, but the test must withhold it"
+	case want.withheld && !result.Withheld:
+		return "is not part of the trip"
+	case want.withheld:
+		return ""
 	case !result.Acted:
 		return "did not act"
 	case timed && w.Stimulus == TestGas && track.level < want.level:
@@ -77,7 +87,7 @@ func (w *watch) fault(i int, result OutputResult, end scene) string {
 	case want.jammed:
 		return ""
 	case !seen.Acting && !out.Kind.Annunciates(): // the crew may silence a sounder
-		return "did not go on acting"
+		return "did not stay active"
 	case out.Feedback && !seen.Feedback:
 		return fmt.Sprintf("gave no feedback within %s", formatSpan(out.Within))
 	case out.Feedback && timed && track.confirmed.Sub(track.acted) > out.Within+w.dwell():
@@ -99,7 +109,12 @@ func (w *watch) judgeAlarms() []AlarmResult {
 		results = append(results, result)
 	}
 	for _, alarm := range w.alarms {
-		if !slices.ContainsFunc(results, alarm.same) {
+		switch {
+		case slices.ContainsFunc(results, alarm.same):
+		case w.tolerates(logic.AlarmKind(alarm.Kind)):
+			alarm.Expected = true
+			results = append(results, alarm)
+		default:
 			w.problem("%s: %s was raised for %s, which the step does not expect.", w.trial.label, alarm.Kind, alarm.Of)
 			results = append(results, alarm)
 		}
@@ -107,12 +122,23 @@ func (w *watch) judgeAlarms() []AlarmResult {
 	return results
 }
 
+// tolerates reports whether the stimulus may raise an alarm, but need not.
+func (w *watch) tolerates(kind logic.AlarmKind) bool {
+	switch kind {
+	case logic.GasRising:
+		return true
+	case logic.GasUnconfirmed:
+		return w.Space(w.step.Space) != nil && w.Space(w.step.Space).ConfirmWithin > 0
+	}
+	return kind == logic.OutputHeld && w.step.failsSafe != ""
+}
+
 func (a AlarmResult) same(b AlarmResult) bool { return a.Kind == b.Kind && a.Of == b.Of }
 
 // judgeVentilation sees that the fans run on in a space that has lost its power: ABS 5-12-8/3.3.3 i.
 // The evacuation fans are among the outputs, and have been judged with them.
 func (w *watch) judgeVentilation(end scene) {
-	if len(w.want.tags(logic.PowerIsolation)) == 0 {
+	if len(w.want.tags(logic.PowerIsolation)) == 0 || w.withholds {
 		return
 	}
 	home := w.home(w.Space(w.gasDetector().Space))
@@ -130,8 +156,8 @@ func (w *watch) judgeVentilation(end scene) {
 		}
 	}
 	if len(running) == 0 {
-		w.Remarks = append(w.Remarks, "No signal shows whether fans ran with the power isolated: see to that on the spot.")
+		w.remark("No signal shows whether the fans ran with the power isolated. A person must confirm that.")
 		return
 	}
-	w.Remarks = append(w.Remarks, "Fans still running with the power isolated, as shown by: "+list(running)+".")
+	w.remark("These signals show that the fans ran with the power isolated: %s.", list(running))
 }

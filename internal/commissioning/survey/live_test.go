@@ -25,8 +25,13 @@ type aboard struct {
 func board(t *testing.T, edits ...string) aboard {
 	t.Helper()
 	t.Parallel()
-	a := aboard{surveytest.Launch(t, edits...), t}
-	a.do(a.Survey.Begin(t.Context(), surveyor, ""))
+	return begin(t, surveytest.Launch(t, edits...))
+}
+
+func begin(t *testing.T, ship *surveytest.Ship) aboard {
+	t.Helper()
+	a := aboard{ship, t}
+	a.do(a.Survey.Begin(t.Context(), surveyor, survey.Beginning{}))
 	return a
 }
 
@@ -141,7 +146,7 @@ func TestAnInjectedStepWaitsForAYesAndResumesAfterARestart(t *testing.T) {
 	if valve := output(step.Trials[1], "SUPPLY-2"); step.Stimulus != survey.Injected || valve.FeedbackMS == nil || valve.Event == 0 {
 		t.Errorf("the evidence is %+v", step.Attempt)
 	}
-	if state := a.state(); state.Test != nil || len(state.Alarms) > 0 || a.acting("SUPPLY-2") {
+	if state := a.state(); state.Test != nil || slices.ContainsFunc(state.Alarms, func(a logic.Alarm) bool { return a.Kind != logic.DesignCheckFailed }) || a.acting("SUPPLY-2") {
 		t.Errorf("the ship is not at rest: %+v", state)
 	}
 
@@ -152,30 +157,30 @@ func TestAnInjectedStepWaitsForAYesAndResumesAfterARestart(t *testing.T) {
 	}
 	a.Restart(t, a.Plant.Vessel())
 	a.finish(id, survey.Pass, "")
-	a.finish("escalation", survey.Open, "Abandoned")
+	a.finish("escalation", survey.Open, "Not finished")
 	a.refused(a.try("gas/GAS-1/alarm", survey.Injected), "(GAS-1): 25 ppm") // it is no longer the survey's to answer
 	a.acknowledge(logic.GasAlarm)
 	a.start("gas/GAS-1/alarm", survey.Injected)
 	a.finish("gas/GAS-1/alarm", survey.Pass, "")
 
 	changed := a.Plant.Vessel()
-	changed.Hash = "another"
+	changed.Hash, changed.Poll = "another", 2*changed.Poll
 	a.Restart(t, changed)
-	a.refused(a.try(id, survey.Injected), "The vessel file has changed")
-	a.finish(id, survey.Pass, "") // its report can still be had
-	a.refused(a.Survey.Begin(t.Context(), surveyor, ""), "begun already")
-	a.do(a.Survey.Begin(t.Context(), surveyor, a.Survey.Status().Report.ID))
+	a.refused(a.try(id, survey.Injected), "vessel file has changed")
+	a.finish(id, survey.Pass, "") // its report is still available
+	a.refused(a.Survey.Begin(t.Context(), surveyor, survey.Beginning{}), "already exists")
+	a.do(a.Survey.Begin(t.Context(), surveyor, survey.Beginning{Replaces: a.Survey.Status().Report.ID}))
 	a.finish(id, survey.Open, "")
 }
 
 func TestTestGasRecordsTheReadingAtWhichEachEffectCame(t *testing.T) {
 	a := board(t, "line: return", "line: return, after: 1s")
-	const id = "gas/GAS-2/alarm"
+	const id = "gas/GAS-2/shutdown"
 	a.start(id, survey.TestGas)
 	a.awaitPrompt("Apply test gas")
 	a.do(a.Plant.Hold("GAS-2", 31))
-	a.awaitPrompt("Take the test gas away")
-	a.do(a.Plant.Hold("GAS-2", 340)) // the wrong bottle: a shutdown is then right too
+	testkit.Eventually(t, "the horn to be read back", func() bool { return *a.state().Spaces[1].Outputs[0].Acting })
+	a.do(a.Plant.Hold("GAS-2", 340))
 	a.awaitActing("SUPPLY-2")
 	a.do(a.Plant.Release("GAS-2")) // the sequence runs on
 
@@ -200,7 +205,7 @@ func TestARealAlarmEndsTheStepAndIsLeftAlone(t *testing.T) {
 			a.start(id, survey.Injected)
 			a.awaitActing("SCREEN-1")
 			happen(a)
-			a.finish(id, survey.Open, "Abandoned")
+			a.finish(id, survey.Open, "Not finished")
 			if state := a.state(); state.Test != nil || !state.Sounding || !state.Spaces[0].Latched || a.answered() != nil {
 				t.Errorf("the survey answered %q, and left %+v", a.answered(), state)
 			}
@@ -213,7 +218,7 @@ func TestTheSameStartByAnotherPersonIsNotReset(t *testing.T) {
 	a := board(t)
 	a.start("input/PUSH-1", survey.ByHand)
 	a.do(a.Plant.Assert("PUSH-1"))
-	a.awaitPrompt("Put PUSH-1 back")
+	a.awaitPrompt("Return PUSH-1")
 	a.command(logic.Command{Kind: logic.Start, Space: "plant", Effect: logic.StartWaterScreen})
 	a.do(a.Plant.Release("PUSH-1"))
 	a.finish("input/PUSH-1", survey.Open, "the test did not cause")
@@ -229,7 +234,7 @@ func TestALesserAlarmIsLeftToTheCrewAndHoldsTheResetBack(t *testing.T) {
 	a.awaitPrompt("Press PUSH-1")
 	a.do(a.Plant.Assert("FLOW-1"))
 	a.do(a.Plant.Assert("PUSH-1"))
-	a.awaitPrompt("Put PUSH-1 back")
+	a.awaitPrompt("Return PUSH-1")
 	a.do(a.Plant.Release("PUSH-1"))
 	a.awaitPrompt("An alarm in Plant room is not acknowledged")
 	testkit.Eventually(t, "the button's alarm to be answered", func() bool { return a.answered() != nil })
@@ -242,7 +247,7 @@ func TestALesserAlarmIsLeftToTheCrewAndHoldsTheResetBack(t *testing.T) {
 	}
 
 	// The fan is still off, so its alarm keeps the beacons lit. That hinders no step but its own.
-	a.refused(a.try("input/FLOW-1", survey.ByHand), "An alarm stands")
+	a.refused(a.try("input/FLOW-1", survey.ByHand), "An alarm is active")
 	a.start("gas/GAS-2/alarm", survey.Injected)
 	if beacon := output(a.finish("gas/GAS-2/alarm", survey.Pass, "").Trials[1], "LAMP-9"); !beacon.Already {
 		t.Errorf("the lit beacon is recorded as %+v", beacon)
@@ -255,7 +260,7 @@ func TestStoppingAStepBringsThePlantBackToRest(t *testing.T) {
 	a.awaitActing("HORN-9")
 	a.do(a.Survey.Stop(surveyor))
 	a.finish("escalation", survey.Open, "stopped by the surveyor")
-	if state := a.state(); state.Test != nil || len(state.Alarms) > 0 {
+	if state := a.state(); state.Test != nil || slices.ContainsFunc(state.Alarms, func(a logic.Alarm) bool { return a.Kind != logic.DesignCheckFailed }) {
 		t.Errorf("the ship is not at rest: %+v", state)
 	}
 	a.refused(a.Survey.Stop(surveyor), "No step is running")
@@ -264,7 +269,7 @@ func TestStoppingAStepBringsThePlantBackToRest(t *testing.T) {
 func TestAStepNeedsTheDetectorsOfItsSpace(t *testing.T) {
 	a := board(t)
 	a.command(logic.Command{Kind: logic.Inhibit, Tag: "HIGH-1", Reason: "Repair", For: time.Hour})
-	a.refused(a.try("gas/GAS-1/shutdown", survey.Injected), "HIGH-1 is faulty, unread or inhibited")
+	a.refused(a.try("gas/GAS-1/shutdown", survey.Injected), "HIGH-1 is faulty, inhibited")
 	a.refused(a.try("input/PUSH-1", survey.ByHand), "HIGH-1")
 	a.start("gas/GAS-2/alarm", survey.Injected)
 }
@@ -278,15 +283,15 @@ func TestAValveMustBeSeenToMove(t *testing.T) {
 	})
 	a.do(a.Plant.Jam("SUPPLY-2", true)) // as one that waits for its start command
 	a.finish("gas/GAS-2/shutdown", survey.Pass, "")
-	a.do(a.Survey.Begin(t.Context(), surveyor, a.Survey.Status().Report.ID))
-	a.refused(a.try("gas/GAS-2/shutdown", survey.Injected), "The feedback of SUPPLY-2 already shows")
+	a.do(a.Survey.Begin(t.Context(), surveyor, survey.Beginning{Replaces: a.Survey.Status().Report.ID}))
+	a.refused(a.try("gas/GAS-2/shutdown", survey.Injected), "The feedback of SUPPLY-2 is already on")
 }
 
 func TestAFaultAndALimitByHand(t *testing.T) {
 	a := board(t)
 	a.start("fault/GAS-1", survey.ByHand)
 	a.do(a.Plant.FailDetector("GAS-1", true))
-	a.awaitPrompt("Put GAS-1 back")
+	a.awaitPrompt("Return GAS-1")
 	a.do(a.Plant.FailDetector("GAS-1", false))
 	if reading := a.finish("fault/GAS-1", survey.Pass, "").Trials[0].Reading; !strings.HasPrefix(reading, "fault") {
 		t.Errorf("the failed detector showed %q", reading)
@@ -294,7 +299,7 @@ func TestAFaultAndALimitByHand(t *testing.T) {
 
 	a.start("input/PH-1/high", survey.ByHand)
 	a.do(a.Plant.Hold("PH-1", 9.2))
-	a.awaitPrompt("Put PH-1 back")
+	a.awaitPrompt("Return PH-1")
 	a.do(a.Plant.Release("PH-1"))
 	if trials := a.finish("input/PH-1/high", survey.Pass, "").Trials; len(trials) != 1 || trials[0].Reading != "9.2" {
 		t.Errorf("the trials are %+v", trials)
@@ -305,9 +310,9 @@ func TestALinkPulledByHandLeavesThePLCsOwnTripToTheCrew(t *testing.T) {
 	a := board(t)
 	const id = "link/plc"
 	a.start(id, survey.ByHand)
-	a.awaitPrompt("Unplug")
+	a.awaitPrompt("Disconnect")
 	a.do(a.Plant.Cut("plc", true))
-	a.awaitPrompt("Plug the cable in")
+	a.awaitPrompt("Connect the cable")
 	a.do(a.Plant.Force("STOP-1", true)) // the PLC fails safe
 	a.do(a.Plant.Cut("plc", false))
 	testkit.Eventually(t, "the link's alarm to be answered", func() bool { return a.answered() != nil })

@@ -25,7 +25,7 @@ type MatrixRow struct {
 
 func newMatrix(plant *logic.Plant) Matrix {
 	built := matrix.Build(plant)
-	m := Matrix{Outputs: []string{}, Rows: []MatrixRow{}, Legend: "● acts at once. A time is its wait."}
+	m := Matrix{Outputs: []string{}, Rows: []MatrixRow{}, Legend: "● acts immediately. A time is its delay."}
 	column := map[string]int{}
 	for i, output := range built.Outputs {
 		m.Outputs, column[output.Tag] = append(m.Outputs, output.Tag), i

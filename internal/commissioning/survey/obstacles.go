@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -20,25 +21,28 @@ func (r *run) obstacles(ctx context.Context, proven func(tag string) bool) []str
 	r.now = scene{&snapshot.View, outputs}
 	r.before = r.now
 
-	want := r.step.trials[len(r.step.trials)-1].want
+	want := r.step.final().want.withholding(r.withholds)
+	if r.step.closing != nil { // it judges the equipment's own movement
+		proven = func(string) bool { return false }
+	}
 	if reasons := r.unrest(want); len(reasons) > 0 {
 		return reasons // which explain any output that is acting
 	}
-	return append(r.detectorObstacles(want), r.outputObstacles(want, proven)...)
+	return slices.Concat(r.detectorObstacles(want), r.outputObstacles(want, proven), r.sensorObstacles(), r.pairObstacles())
 }
 
 func (r *run) unrest(want expectation) (reasons []string) {
 	if test := r.now.Test; test != nil {
-		reasons = append(reasons, fmt.Sprintf("%s is testing %s.", test.Actor, test.Tag))
+		reasons = append(reasons, fmt.Sprintf("%s is testing %s.", test.Actor, cmp.Or(test.Watchdog, test.Tag)))
 	}
 	for _, link := range r.now.Links {
 		if !link.Up {
-			reasons = append(reasons, "Link "+link.Name+" is not up.")
+			reasons = append(reasons, "Link "+link.Name+" is not connected.")
 		}
 	}
 	for _, alarm := range r.now.Alarms {
 		if alarm.Active && (urgent(alarm) || slices.Contains(want.alarms, keyOf(alarm))) {
-			reasons = append(reasons, "An alarm stands: "+alarm.Text+".")
+			reasons = append(reasons, "An alarm is active: "+alarm.Text+".")
 		} else if !alarm.Acknowledged {
 			reasons = append(reasons, "Acknowledge this alarm at the panel first: "+alarm.Text+".")
 		}
@@ -56,7 +60,7 @@ func (r *run) unrest(want expectation) (reasons []string) {
 func (r *run) detectorObstacles(want expectation) (reasons []string) {
 	stirred := slices.Clone(want.latches)
 	for _, d := range r.Detectors {
-		if slices.ContainsFunc(r.step.trials[0].stimuli, func(s Stimulus) bool { return s.Tag == d.Tag }) {
+		if slices.ContainsFunc(r.step.final().stimuli, func(s Stimulus) bool { return s.Tag == d.Tag }) {
 			stirred = append(stirred, d.Space)
 		}
 	}
@@ -65,7 +69,7 @@ func (r *run) detectorObstacles(want expectation) (reasons []string) {
 		for _, d := range space.Detectors {
 			faulty := d.PPM == nil && d.Inhibit == nil
 			if slices.Contains(stirred, space.ID) && (faulty || d.Inhibit != nil) || feeds && faulty {
-				reasons = append(reasons, d.Tag+" is faulty, unread or inhibited.")
+				reasons = append(reasons, d.Tag+" is faulty, inhibited or not yet read.")
 			}
 		}
 	}
@@ -75,15 +79,15 @@ func (r *run) detectorObstacles(want expectation) (reasons []string) {
 func (r *run) outputObstacles(want expectation, proven func(tag string) bool) (reasons []string) {
 	for i, out := range r.Outputs {
 		seen, known := r.now.outputs[out.Tag]
-		_, wanted := want.outputs[i]
+		expected, wanted := want.outputs[i]
 		switch {
-		case seen.Acting && (out.Kind != logic.Beacon || len(r.now.Alarms) == 0): // a standing warning keeps beacons lit
-			reasons = append(reasons, out.Tag+" is acting.")
-		case !wanted:
+		case seen.Acting && !r.now.keepsOn(out.Kind):
+			reasons = append(reasons, out.Tag+" is already active.")
+		case !wanted || expected.withheld:
 		case !known:
 			reasons = append(reasons, out.Tag+" cannot be read back.")
 		case seen.Feedback && !proven(out.Tag):
-			reasons = append(reasons, "The feedback of "+out.Tag+" already shows its effect. Put the equipment back to normal, so that it can be seen to move.")
+			reasons = append(reasons, "The feedback of "+out.Tag+" is already on. Return the equipment to normal, so that the step can see it move.")
 		}
 	}
 	return reasons

@@ -1,11 +1,13 @@
 package survey
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"nh3guard/controller/config"
 	"nh3guard/logic"
 )
 
@@ -32,38 +34,49 @@ type trial struct {
 	label   string
 	stimuli []Stimulus // all that are in force
 	want    expectation
-	// short marks a value just short of a set point, which nobody can hold by hand.
+	// short marks a value just short of a set point, which a person cannot hold.
 	short bool
-	delay time.Duration // the input's own, before which no alarm may come
-	ask   string        // what a person does, when the stimulus is theirs
+	// sensor marks test gas whose steady reading is compared with its bottle.
+	sensor bool
+	delay  time.Duration // the input's own, before which no alarm may come
+	ask    string        // what a person does, when the stimulus is theirs
 }
 
-// plan lists a plant's steps, space by space, so that a surveyor walks the ship once.
-func plan(plant *logic.Plant) []Step {
-	t := table{plant}
+// plan lists a vessel's steps, space by space, so that a surveyor walks through the ship once.
+func plan(vessel *config.Vessel, periodic bool) []Step {
+	t := newTable(vessel)
 	var steps []Step
-	for i := range plant.Spaces {
-		space := &plant.Spaces[i]
-		here := slices.Concat(t.gasSteps(space), t.standbySteps(space), t.inputSteps(space), t.personSteps(space))
-		for _, step := range here {
-			step.Space, step.Place = space.ID, space.Name
-			steps = append(steps, step)
-		}
+	for i := range t.Spaces {
+		space := &t.Spaces[i]
+		steps = append(steps, inSpace(space, slices.Concat(t.gasSteps(space), t.confirmationSteps(space), t.sensorSteps(space),
+			t.faultSteps(space), t.standbySteps(space), t.inputSteps(space), t.personSteps(space)))...)
 	}
-	for _, step := range slices.Concat(t.faultSteps(), t.linkSteps(), t.escalationSteps(), []Step{signalsStep()}) {
-		step.Place = wholeVessel
-		steps = append(steps, step)
+	steps = slices.Concat(steps, t.linkSteps(), t.failSafeSteps(), t.pairSteps(), t.engineersSteps())
+	t.shareEffects(steps)
+	if periodic {
+		steps = slices.DeleteFunc(steps, func(step Step) bool { return !step.periodic })
+	} else {
+		steps = append(steps, t.remainingSteps(steps)...)
 	}
+	steps = append(steps, t.witnessSteps(steps)...)
+
 	for i := range steps {
 		step := &steps[i]
-		step.Number, step.Attempt, step.Others = i+1, newAttempt(Summary{Result: Open}), []Summary{}
-		if n := len(step.trials); n > 0 {
-			step.missing = append(step.missing, step.trials[n-1].want.missing...)
-		}
+		observed := step.Observed
+		step.Number, step.Place = i+1, cmp.Or(step.Place, wholeVessel)
+		step.Attempt, step.Others = newAttempt(Summary{Result: Open, Observed: observed}), []Summary{}
+		step.missing = append(step.missing, step.final().want.missing...)
 		if step.Ways == nil { // nothing is fitted that could be tried
 			step.Ways, step.Result = []Way{}, Fail
 			step.Problems, step.Observed = step.missing, sentences(step.missing)
 		}
+	}
+	return steps
+}
+
+func inSpace(space *logic.Space, steps []Step) []Step {
+	for i := range steps {
+		steps[i].Space, steps[i].Place = space.ID, space.Name
 	}
 	return steps
 }
@@ -91,7 +104,7 @@ func (t table) gasSteps(space *logic.Space) (steps []Step) {
 			ID: fmt.Sprintf("unfitted/%s/%s", space.ID, level), Title: levelTitles[level] + " at " + formatPPM(ppm),
 			Clause:   t.gasClause(space, level),
 			Expected: "A detector and the outputs to demonstrate this set point.",
-			missing:  []string{missing},
+			missing:  []string{missing}, periodic: true,
 		})
 	}
 	return steps
@@ -112,16 +125,31 @@ func (t table) gasStep(d *logic.Detector, level logic.Level) Step {
 		ID: fmt.Sprintf("gas/%s/%s", d.Tag, level), Tag: d.Tag,
 		Title:  fmt.Sprintf("%s at %s on %s", levelTitles[level], formatPPM(ppm), d.Tag),
 		Clause: t.gasClause(space, level),
-		Expected: fmt.Sprintf("At %s: %s. At %s: %s.",
-			formatPPM(justUnder(ppm)), under.want.brief(), formatPPM(ppm), at.want.brief()),
-		Ways: []Way{
-			{Injected, fmt.Sprintf("%s is given %s, then %s. This tests the controller and its outputs, not the sensor.",
-				d.Tag, formatPPM(justUnder(ppm)), formatPPM(ppm)), at.want.warnings()},
-			{TestGas, at.ask + " The reading at which each effect comes is recorded.",
-				append(at.want.warnings(), t.overshoot(d, at.want)...)},
-		},
-		trials: []trial{under, at},
+		Expected: fmt.Sprintf("At %s: %s. At %s: %s.%s",
+			formatPPM(justUnder(ppm)), under.want.brief(), formatPPM(ppm), at.want.brief(), at.want.waits.describe()),
+		trials: []trial{under, at}, setPoint: &setPoint{d, level},
 	}
+}
+
+// setPoint is what a gas step tests.
+type setPoint struct {
+	detector *logic.Detector
+	level    logic.Level
+}
+
+// gasWays lists the methods of a gas step. Test gas withholds wherever the step needs no real trip, in case it is too strong.
+func (t table) gasWays(step *Step, withholds bool) []Way {
+	d, at := step.setPoint.detector, step.final()
+	ppm, want := at.stimuli[0].Value, at.want.withholding(withholds)
+	injected := Way{
+		Method: Injected, Warnings: want.warnings(), Withholds: len(want.withheldTags()) > 0,
+		Instruction: fmt.Sprintf("The survey gives %s the values %s and %s. This tests the controller and its outputs, not the detector.",
+			d.Tag, formatPPM(justUnder(ppm)), formatPPM(ppm)),
+	}
+	return []Way{injected, {
+		Method: TestGas, Instruction: at.ask + " The survey records the reading at which each output acts.",
+		Warnings: append(want.warnings(), t.overshoot(d, want, withholds)...), Withholds: withholds,
+	}}
 }
 
 func (t table) gasTrial(d *logic.Detector, ppm float64) trial {
@@ -149,10 +177,10 @@ func (t table) gasClause(space *logic.Space, level logic.Level) string {
 }
 
 // overshoot warns of what stronger test gas would start besides.
-func (t table) overshoot(d *logic.Detector, intended expectation) (warnings []string) {
+func (t table) overshoot(d *logic.Detector, intended expectation, withholds bool) (warnings []string) {
 	for _, level := range gasLevels {
 		ppm := min(t.setPoint(t.Space(d.Space), level), d.RangePPM)
-		stronger := t.gas(d, ppm)
+		stronger := t.gas(d, ppm).withholding(withholds)
 		if len(stronger.outputs) <= len(intended.outputs) {
 			continue
 		}
@@ -162,8 +190,7 @@ func (t table) overshoot(d *logic.Detector, intended expectation) (warnings []st
 				more.outputs[i] = want
 			}
 		}
-		warnings = append(warnings, fmt.Sprintf("If the gas reaches %s, there is more. %s",
-			formatPPM(ppm), sentences(more.consequences())))
+		warnings = append(warnings, fmt.Sprintf("If the gas reaches %s, these also apply. %s", formatPPM(ppm), sentences(more.warnings())))
 		intended = stronger
 	}
 	return warnings
@@ -182,7 +209,7 @@ func margin(limit float64) float64 {
 	return 0.01
 }
 
-// standbySteps holds back each duty pump, so that its standby must take over.
+// standbySteps switches off each duty pump, so that its standby must take over.
 func (t table) standbySteps(space *logic.Space) (steps []Step) {
 	detectors := t.detectors(space)
 	d := slices.IndexFunc(detectors, func(d *logic.Detector) bool { return t.measures(d, logic.LevelShutdown) })
@@ -193,53 +220,23 @@ func (t table) standbySteps(space *logic.Space) (steps []Step) {
 			continue
 		}
 		trip := t.gasTrial(detectors[d], t.setPoint(space, logic.LevelShutdown))
-		trip.label += ", with " + pump.Tag + " out of action"
+		trip.label += ", with " + pump.Tag + " switched off"
 		trip.stimuli = slices.Insert(trip.stimuli, 0, Stimulus{Kind: Jam, Tag: pump.Tag})
 		trip.want.alarms = append(trip.want.alarms, alarmKey{logic.OutputFailed, pump.Tag})
-		trip.want.outputs[duty] = wanted{due: pump.After, jammed: true}
-		trip.want.outputs[standby] = wanted{due: pump.After + pump.Within + t.Outputs[standby].After}
+		trip.want.relays(logic.CommonFault, space.ID, logic.LevelShutdown)
+		due := trip.want.outputs[duty].due
+		trip.want.outputs[duty] = wanted{due: due, jammed: true}
+		trip.want.outputs[standby] = wanted{due: due + pump.Within + t.Outputs[standby].After}
 
 		tag := t.Outputs[standby].Tag
 		steps = append(steps, Step{
-			ID: "standby/" + pump.Tag, Tag: tag, Title: fmt.Sprintf("Standby pump %s takes over from %s", tag, pump.Tag),
+			ID: "standby/" + pump.Tag, Tag: tag, Title: fmt.Sprintf("Standby pump %s starts when %s fails", tag, pump.Tag),
 			Clause:   cite("3.3.6 iv", testDetection),
-			Expected: fmt.Sprintf("%s gives no feedback within %s, which alarms and starts %s.", pump.Tag, formatSpan(pump.Within), tag),
-			Ways: []Way{{Injected, fmt.Sprintf("First switch %s off at its starter. A shutdown is then injected on %s. Switch the pump on again afterwards.",
-				pump.Tag, detectors[d].Tag), trip.want.warnings()}},
+			Expected: fmt.Sprintf("%s gives no feedback within %s. An alarm is raised, and %s starts.", pump.Tag, formatSpan(pump.Within), tag),
+			Ways: []Way{{Method: Injected, Warnings: trip.want.warnings(), Instruction: fmt.Sprintf(
+				"First switch off %s at its starter. The survey then injects a shutdown on %s. Switch the pump on again after the step.", pump.Tag, detectors[d].Tag)}},
 			trials: []trial{trip},
 		})
 	}
 	return steps
 }
-
-// escalationSteps leaves an alarm unanswered until it calls the engineers.
-func (t table) escalationSteps() []Step {
-	for i := range t.Detectors {
-		d := &t.Detectors[i]
-		if !t.measures(d, logic.LevelAlarm) {
-			continue
-		}
-		wait := t.Timing.EscalateAfter
-		unanswered := t.gasTrial(d, t.setPoint(t.Space(d.Space), logic.LevelAlarm))
-		unanswered.label += ", left unacknowledged"
-		for i, out := range t.Outputs {
-			if out.Kind == logic.EngineersAlarm {
-				unanswered.want.outputs[i] = wanted{earliest: wait, due: wait}
-			}
-		}
-		calls := unanswered.want.tags(logic.EngineersAlarm)
-		if len(calls) == 0 {
-			return nil
-		}
-		return []Step{{
-			ID: escalationID, Title: "An unanswered alarm calls the engineers", Clause: cite(testAlarms) + "; CR 4.2.6",
-			Expected: fmt.Sprintf("After %s unacknowledged: %s.", formatSpan(wait), list(calls)),
-			Ways: []Way{{Injected, fmt.Sprintf("An alarm is injected on %s. Nobody may acknowledge it for %s.", d.Tag, formatSpan(wait)),
-				unanswered.want.warnings()}},
-			trials: []trial{unanswered},
-		}}
-	}
-	return nil
-}
-
-const escalationID = "escalation"

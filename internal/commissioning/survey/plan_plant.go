@@ -3,6 +3,7 @@ package survey
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"nh3guard/logic"
@@ -37,8 +38,8 @@ func (t table) contactStep(in *logic.Input) Step {
 	if traits.WhenFalse != in.Invert {
 		value = 0
 	}
-	label, ask := in.Tag+" in its alarm state", "Bring "+in.Tag+" into its alarm state, at the equipment itself."
-	if traits.Role == logic.Starts {
+	label, ask := in.Tag+" in its alarm state", "Put "+in.Tag+" in its alarm state, at the equipment."
+	if isButton(logic.AlarmKind(in.Kind)) {
 		label, ask = in.Tag+" pressed", "Press "+in.Tag+", and hold it until the alarm sounds."
 	}
 	return t.inputStep(in, "input/"+in.Tag, trial{
@@ -61,7 +62,7 @@ func (t table) limitStep(in *logic.Input, side string, limit, inward float64) St
 	}
 	short, reached := at(normal, t.nothing()), at(abnormal, t.signal(in))
 	short.short = true
-	reached.ask = fmt.Sprintf("Take %s slowly to its %s limit of %s, at the sensor.", in.Tag, side, formatValue(limit, in.Unit))
+	reached.ask = fmt.Sprintf("Move %s slowly to its %s limit of %s, at the sensor.", in.Tag, side, formatValue(limit, in.Unit))
 
 	step := t.inputStep(in, "input/"+in.Tag+"/"+side, short, reached)
 	step.Title += fmt.Sprintf(", %s at %s", side, formatValue(limit, in.Unit))
@@ -85,51 +86,53 @@ func (t table) inputStep(in *logic.Input, id string, trials ...trial) Step {
 	return Step{
 		ID: id, Tag: in.Tag, Title: traits.Label + ": " + in.Tag, Clause: clause,
 		Expected: sentence(last.want.brief()),
-		Ways:     []Way{{ByHand, last.ask, last.want.warnings()}},
-		trials:   trials,
+		Ways:     []Way{{Method: ByHand, Instruction: last.ask, Warnings: last.want.warnings()}},
+		trials:   trials, periodic: in.Kind == "person_trapped",
 	}
 }
 
-// faultSteps fails one detector.
-func (t table) faultSteps() []Step {
-	if len(t.Detectors) == 0 {
-		return nil
+// faultSteps fails each detector, since each has its own wire, input card and status rules.
+func (t table) faultSteps(space *logic.Space) (steps []Step) {
+	for _, d := range t.detectors(space) {
+		failed := trial{
+			label: d.Tag + " failed", ask: "Disconnect the signal wire of " + d.Tag + ". If it is on a bus, remove its sensor.",
+			stimuli: []Stimulus{{Kind: Fault, Tag: d.Tag}}, want: t.fault(d),
+		}
+		steps = append(steps, Step{
+			ID: "fault/" + d.Tag, Tag: d.Tag, Title: "A failed detector shows as a fault: " + d.Tag, Clause: cite(testDetection, testAlarms),
+			Expected: "No reading is shown, and no water starts. " + sentence(failed.want.brief()),
+			Ways: []Way{{
+				Method: ByHand, Instruction: failed.ask + " If it still shows a reading, even 0 ppm, stop the step and record a failure.",
+				Warnings: append(failed.want.warnings(), d.Tag+" detects no gas during the step."),
+			}},
+			trials: []trial{failed}, periodic: d == &t.Detectors[0],
+		})
 	}
-	d := &t.Detectors[0]
-	failed := trial{
-		label: d.Tag + " failed", ask: "Disconnect the signal wire of " + d.Tag + ".",
-		stimuli: []Stimulus{{Kind: Fault, Tag: d.Tag}}, want: t.fault(d),
-	}
-	return []Step{{
-		ID: "fault/" + d.Tag, Tag: d.Tag, Title: "A failed detector shows as a fault: " + d.Tag, Clause: cite(testDetection, testAlarms),
-		Expected: "No reading is shown, and no water starts. " + sentence(failed.want.brief()),
-		Ways:     []Way{{ByHand, failed.ask, append(failed.want.warnings(), d.Tag+" detects nothing meanwhile.")}},
-		trials:   []trial{failed},
-	}}
+	return steps
 }
 
 // linkSteps cuts each link. Its own outputs can act only once it is back.
 func (t table) linkSteps() (steps []Step) {
 	for _, link := range t.Links {
 		cut := trial{
-			label: "Link " + link.Name + " cut", ask: "Unplug the network cable of link " + link.Name + ".",
+			label: "Link " + link.Name + " disconnected", ask: "Disconnect the cable of link " + link.Name + ".",
 			stimuli: []Stimulus{{Kind: Cut, Tag: link.Name}}, want: t.linkLoss(link.Name),
 		}
 		cut.want.lostLink = link.Name
-		back := trial{label: "Link " + link.Name + " restored", ask: "Plug the cable in again.", want: t.linkLoss(link.Name)}
+		back := trial{label: "Link " + link.Name + " connected again", ask: "Connect the cable again.", want: t.linkLoss(link.Name)}
 		for i, want := range back.want.outputs {
 			want.earliest = 0 // the wait ran while the link was down
 			back.want.outputs[i] = want
 		}
 		warnings := append([]string{
-			"The controller cannot detect gas or act through this link meanwhile. Carry a portable detector.",
-			"The PLC loses its watchdog and fails safe: expect the plant to stop.",
+			"During the step, the controller cannot detect gas or act through this link. Carry a portable detector.",
+			"The PLC loses its watchdog, and may stop the plant.",
 		}, back.want.warnings()...)
 		steps = append(steps, Step{
-			ID: "link/" + link.Name, Title: "A lost link alarms: " + link.Name, Clause: cite(testDetection, testAlarms),
-			Expected: "One alarm for the whole link. Once it is back: " + back.want.brief() + ".",
-			Ways:     []Way{{ByHand, cut.ask, warnings}},
-			trials:   []trial{cut, back},
+			ID: "link/" + link.Name, Title: "A lost link raises an alarm: " + link.Name, Clause: cite(testDetection, testAlarms),
+			Expected: "One alarm for the whole link. When it is connected again: " + back.want.brief() + ".",
+			Ways:     []Way{{Method: ByHand, Instruction: cut.ask, Warnings: warnings}},
+			trials:   []trial{cut, back}, failsSafe: link.Name,
 		})
 	}
 	return steps
@@ -139,7 +142,7 @@ func (t table) linkSteps() (steps []Step) {
 func (t table) personSteps(space *logic.Space) (steps []Step) {
 	if test, ok := doorTests[space.Kind]; ok {
 		steps = append(steps, judged("doors/"+space.ID, "Doors and openings are gas-tight", cite(test),
-			"Every door and opening of the space seals when shut.", "Inspect or test each door and opening."))
+			"Every door and opening of the space seals when it is closed.", "Inspect or test each door and opening."))
 	}
 	steps = append(steps, t.flowSteps(space)...)
 
@@ -151,20 +154,62 @@ func (t table) personSteps(space *logic.Space) (steps []Step) {
 	}
 	if len(buttons) > 0 {
 		steps = append(steps, judged("buttons/"+space.ID, "Push buttons work", cite(testAlarms),
-			"Each does what its label says: "+strings.Join(buttons, ", ")+".", "Press each button while it has an alarm or a trip to act on."))
+			"Each does what its label says: "+strings.Join(buttons, ", ")+".", "Press each button during an alarm or a trip."))
 	}
 	return steps
 }
 
 var doorTests = map[logic.SpaceKind]string{logic.Machinery: testDoors, logic.Refrigerated: testRefrigeratedDoors}
 
-// signalsStep covers what lies beyond the PLC's terminals, where the controller cannot see.
-func signalsStep() Step {
-	return judged("signals", "Alarms are heard and seen, and equipment moves", cite(testAlarms),
-		"Each sounder is heard, each beacon seen, and each display shows the alarm. Equipment without feedback really acts.",
-		"Watch and listen in each space during its steps.")
+// engineersSteps calls the engineers from the panel, and then by an alarm that nobody answers.
+func (t table) engineersSteps() []Step {
+	if !slices.ContainsFunc(t.Outputs, func(out logic.Output) bool { return out.Kind == logic.EngineersAlarm }) {
+		return nil
+	}
+	clause := cite(testAlarms) + "; CR 4.2.6"
+	call := trial{label: "Engineers called from the panel", stimuli: []Stimulus{{Kind: engineersCall}}, want: t.nothing()}
+	call.want.alarms = []alarmKey{{engineersCalled, "panel"}}
+	call.want.stations(logic.LevelNormal)
+	call.want.callEngineers(0)
+	bells := list(call.want.tags(logic.EngineersAlarm))
+	steps := []Step{{
+		ID: "call", Title: "The panel calls the engineers", Clause: clause, Expected: "Immediately: " + bells + ".",
+		Ways:   []Way{{Method: Commanded, Instruction: "The survey calls the engineers, as the panel does.", Warnings: call.want.warnings()}},
+		trials: []trial{call}, periodic: true,
+	}}
+
+	unanswered, found := t.anyAlarm()
+	if !found {
+		return steps
+	}
+	wait := t.Timing.EscalateAfter
+	unanswered.label += ", not acknowledged"
+	unanswered.want.callEngineers(wait)
+	step := Step{
+		ID: "escalation", Title: "An alarm that is not acknowledged calls the engineers", Clause: clause,
+		Expected: fmt.Sprintf("After %s: %s.", formatSpan(wait), bells),
+		Ways: []Way{{Method: Injected, Warnings: unanswered.want.warnings(),
+			Instruction: fmt.Sprintf("The survey injects an alarm on %s. Do not acknowledge it for %s.", unanswered.stimuli[0].Tag, formatSpan(wait))}},
+		trials: []trial{unanswered},
+	}
+	if wait > longestEscalation {
+		step.onBoardOnly = "It takes " + formatSpan(wait) + "."
+	}
+	return append(steps, step)
+}
+
+// anyAlarm returns a trial that raises a gas alarm, and trips nothing.
+func (t table) anyAlarm() (trial, bool) {
+	for i := range t.Detectors {
+		if d := &t.Detectors[i]; t.measures(d, logic.LevelAlarm) {
+			if alarm := t.gasTrial(d, t.setPoint(t.Space(d.Space), logic.LevelAlarm)); len(alarm.want.latches) == 0 {
+				return alarm, true
+			}
+		}
+	}
+	return trial{}, false
 }
 
 func judged(id, title, clause, expected, instruction string) Step {
-	return Step{ID: id, Title: title, Clause: clause, Expected: expected, Ways: []Way{{Judged, instruction, []string{}}}}
+	return Step{ID: id, Title: title, Clause: clause, Expected: expected, Ways: []Way{{Method: Judged, Instruction: instruction, Warnings: []string{}}}}
 }

@@ -21,29 +21,22 @@ type Report struct {
 	Version int    `json:"version"`
 	ID      string `json:"id"`
 	// Verdict is a pass only when every step and every design check is one.
-	Verdict   Result    `json:"verdict"`
-	Summary   string    `json:"summary"`
-	Simulated bool      `json:"simulated"`
-	Vessel    Vessel    `json:"vessel"`
-	Software  string    `json:"software"`
-	Begun     time.Time `json:"begun"`
-	Updated   time.Time `json:"updated"`
-	Actors    []string  `json:"actors"`
-	// Log is the event log's head after the latest result. It vouches for every event up to it.
+	Verdict   Result `json:"verdict"`
+	Summary   string `json:"summary"`
+	Simulated bool   `json:"simulated"`
+	// Periodic marks the short survey, which has only some of the steps.
+	Periodic bool      `json:"periodic,omitempty"`
+	Vessel   Vessel    `json:"vessel"`
+	Software string    `json:"software"`
+	Begun    time.Time `json:"begun"`
+	Updated  time.Time `json:"updated"`
+	Actors   []string  `json:"actors"`
+	// Log is the event log's latest hash after the latest result. It vouches for every event up to it.
 	Log       storage.Head    `json:"log"`
 	Checks    []rules.Finding `json:"checks"`
 	Matrix    Matrix          `json:"matrix"`
 	Steps     []Step          `json:"steps"`
 	OpenItems []Item          `json:"open_items"`
-}
-
-// Vessel says what was surveyed.
-type Vessel struct {
-	ID       string            `json:"id"`
-	Name     string            `json:"name"`
-	Rules    string            `json:"rules"`
-	FileHash string            `json:"file_sha256"`
-	Spaces   map[string]string `json:"spaces"` // names, by id
 }
 
 // Item is a step or a design check that has not passed.
@@ -58,18 +51,13 @@ type Item struct {
 
 const wholeVessel = "Whole vessel"
 
-func newReport(vessel *config.Vessel, simulated bool) *Report {
-	plant := vessel.Plant
-	spaces := map[string]string{}
-	for _, space := range plant.Spaces {
-		spaces[space.ID] = space.Name
+func newReport(vessel *config.Vessel, periodic bool) *Report {
+	r := &Report{
+		Version: reportVersion, ID: now().Format("20060102-") + rand.Text()[:6], Periodic: periodic,
+		Software: "nh3guard " + buildinfo.Version(), Begun: now(), Actors: []string{}, Steps: plan(vessel, periodic),
 	}
-	return &Report{
-		Version: reportVersion, ID: now().Format("20060102-") + rand.Text()[:6], Simulated: simulated,
-		Vessel:   Vessel{vessel.ID, vessel.Name, plant.Rules.Name, vessel.Hash, spaces},
-		Software: "nh3guard " + buildinfo.Version(), Begun: now(), Actors: []string{},
-		Checks: rules.Check(plant), Matrix: newMatrix(plant), Steps: plan(plant),
-	}
+	r.describe(vessel, renaming{})
+	return r
 }
 
 // Place returns the name of a space, or for none the whole vessel.
@@ -133,7 +121,9 @@ func (r *Report) stepItems(result Result) (items []Item) {
 			continue
 		}
 		text := step.Observed
-		if text == "" && step.way(Judged) != nil {
+		if step.AwaitsWitness {
+			text += " " + step.Witness
+		} else if text == "" && step.way(Judged) != nil {
 			text = "For a person on board. " + step.way(Judged).Instruction
 		} else if text == "" {
 			text = "Not yet run."

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"nh3guard/logic"
@@ -21,18 +22,27 @@ const (
 	humanPatience = 10 * time.Minute
 )
 
-// errStopped ends a run at a person's request.
-var errStopped = errors.New("stopped by the surveyor")
+var (
+	// errStopped ends a run at a person's request.
+	errStopped = errors.New("stopped by the surveyor")
+	// errShutDown ends a run because the program ends.
+	errShutDown = errors.New("the program was stopped")
+	// errNoUse ends a run whose problem makes the rest pointless.
+	errNoUse = errors.New("the step has failed")
+)
 
 // run is one attempt at one step.
 type run struct {
 	table
-	controller Controller
-	bench      Bench
-	step       *Step
-	poll       time.Duration
-	stop       chan struct{}
-	say        func(prompt string) // tells the surveyor what is going on, or what to do
+	controller     Controller
+	bench          Bench
+	lease          lease
+	step           *Step
+	withholds      bool
+	poll           time.Duration
+	failSafeWithin time.Duration
+	stop           chan struct{}
+	say            func(prompt string) // tells the surveyor what is going on, or what to do
 
 	Attempt
 	now      scene
@@ -43,6 +53,14 @@ type run struct {
 	reported map[uint64]bool // the occurrences of alarms that were not the step's own
 	// disturbed means that such an alarm has come, and may be why a sounder or beacon acts.
 	disturbed bool
+	// rising means that the stimulus has raised the early warning, which sounds below any set point.
+	rising bool
+	// stopped holds the outputs that were seen in their safe state, and must stay in it.
+	stopped []int
+	// suspended means that the step goes on while this controller is off.
+	suspended bool
+	// expectsLoss means that a person has been asked to switch off the other controller.
+	expectsLoss bool
 }
 
 // perform tries a step, brings the plant back to rest, and leaves the evidence in r.Attempt.
@@ -52,8 +70,11 @@ func (r *run) perform(ctx context.Context) {
 
 	unfinished := r.tryAll(ctx)
 	var leftover error
-	if unfinished == nil || errors.Is(unfinished, errStopped) || errors.Is(unfinished, errNoStimulus) {
+	if slices.Contains([]error{nil, errStopped, errNoStimulus, errNoUse}, unfinished) {
 		leftover = r.tidy(ctx)
+	}
+	if unfinished == nil && leftover == nil && r.step.closing != nil {
+		unfinished = r.step.closing(r, ctx)
 	}
 	r.conclude(unfinished, leftover)
 }
@@ -62,19 +83,26 @@ func (r *run) perform(ctx context.Context) {
 func (r *run) conclude(unfinished, leftover error) {
 	r.Result, r.Observed = Pass, r.observed()
 	if leftover != nil {
-		r.Remarks = append(r.Remarks, fmt.Sprintf("Not brought back to rest: %v. Alarms and latches are left to the crew.", leftover))
+		r.remark("The plant was not returned to normal: %v. The crew must acknowledge the alarms and reset.", leftover)
 	}
 	switch {
 	case len(r.Problems) > 0:
 		r.Result, r.Observed = Fail, r.Problems[0]
 	case unfinished != nil:
-		r.Result, r.Observed = Open, fmt.Sprintf("Abandoned: %v.", unfinished)
+		r.Result, r.Observed = Open, fmt.Sprintf("Not finished: %v.", unfinished)
 	case leftover != nil:
-		r.Result, r.Observed = Open, fmt.Sprintf("Abandoned before the reset: %v.", leftover)
+		r.Result, r.Observed = Open, fmt.Sprintf("Not finished before the reset: %v.", leftover)
+	case r.step.Witness != "" && r.Stimulus != Simulated:
+		r.awaitWitness()
 	}
 }
 
 func (r *run) tryAll(ctx context.Context) error {
+	if r.step.opening != nil {
+		if err := r.step.opening(r, ctx); err != nil {
+			return err
+		}
+	}
 	for _, trial := range r.step.trials {
 		if trial.short && r.manual() {
 			continue
@@ -88,6 +116,9 @@ func (r *run) tryAll(ctx context.Context) error {
 
 // manual reports whether a person gives the stimulus, at a time and of a size that the run does not know.
 func (r *run) manual() bool { return r.Stimulus == TestGas || r.Stimulus == ByHand }
+
+// injects reports whether a gas stimulus is a value put into the controller.
+func (r *run) injects() bool { return r.Stimulus == Injected || r.Stimulus == Commanded }
 
 // dwell is how long a run goes on watching for what must not happen: time to read, write and read back.
 func (r *run) dwell() time.Duration {
@@ -107,34 +138,11 @@ func (r *run) patience() time.Duration {
 	return patience + 3*timeout + r.dwell()
 }
 
-// change puts a new set of stimuli in force.
-func (r *run) change(ctx context.Context, stimuli []Stimulus) (err error) {
-	for _, old := range slices.Backward(r.inForce) {
-		if !slices.ContainsFunc(stimuli, func(s Stimulus) bool { return s.Kind == old.Kind && s.Tag == old.Tag }) {
-			err = errors.Join(err, r.bench.Remove(ctx, old))
-		}
-	}
-	r.inForce = stimuli
-	for i := 0; i < len(stimuli) && err == nil; i++ {
-		err = r.bench.Apply(ctx, stimuli[i])
-	}
-	return err
-}
-
-// abort ends any stimulus that is still in force, even if the context has ended.
-func (r *run) abort(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-	defer cancel()
-	if err := r.change(ctx, nil); err != nil && !errors.Is(err, errTestEnded) {
-		r.Remarks = append(r.Remarks, fmt.Sprintf("The test could not be ended, and will expire by itself: %v.", err))
-	}
-}
-
-// look waits a moment and renews r.now. An error means that the run must keep its hands off from here on.
+// look waits a moment and renews r.now. An error means that the run must change nothing more.
 func (r *run) look(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
-		return errors.New("the program was stopped")
+		return errShutDown
 	case <-r.stop:
 		return errStopped
 	case <-time.After(lookEvery):
@@ -145,23 +153,37 @@ func (r *run) look(ctx context.Context) error {
 	if real := r.interference(); real != nil {
 		return real
 	}
-	return err
+	return errors.Join(err, r.lease.keep(ctx))
+}
+
+// until looks until a condition holds or the time is over, and reports whether it holds.
+func (r *run) until(ctx context.Context, limit time.Duration, holds func() bool) (bool, error) {
+	for since := time.Now(); ; {
+		late := time.Since(since) > limit // judged before the look, so that the last look is a fresh one
+		if err := r.look(ctx); err != nil {
+			return false, err
+		}
+		if ok := holds(); ok || late {
+			return ok, nil
+		}
+	}
 }
 
 // interference notes alarms that the run did not cause, and returns an error for one that may be a real emergency.
 func (r *run) interference() error {
 	for _, alarm := range r.raised() {
+		r.rising = r.rising || alarm.Kind == logic.GasRising && r.owns(alarm)
 		if r.owns(alarm) || r.reported[alarm.Occurrence] {
 			continue
 		}
 		// A PLC that has failed safe leaves outputs held once its link is back.
 		if urgent(alarm) && (alarm.Kind != logic.OutputHeld || r.cutLink() == "") {
-			return fmt.Errorf("an alarm came that the test did not cause, and is real (%s)", alarm.Text)
+			return fmt.Errorf("a real alarm came, which the test did not cause (%s)", alarm.Text)
 		}
 		r.reported[alarm.Occurrence], r.disturbed = true, true
-		r.Remarks = append(r.Remarks, "Another alarm came meanwhile, and was left to the crew: "+alarm.Text+".")
+		r.remark("Another alarm came during the step, and was left to the crew: %s.", alarm.Text)
 	}
-	if d := r.gasDetector(); d != nil && r.Stimulus == Injected {
+	if d := r.gasDetector(); d != nil && r.injects() {
 		if shown := r.now.detector(d.Tag); !shown.Injected && shown.PPM != nil && r.level(d, *shown.PPM) > logic.LevelNormal {
 			return fmt.Errorf("%s reads %s of real gas", d.Tag, formatPPM(*shown.PPM))
 		}
@@ -183,21 +205,26 @@ func (r *run) raised() (alarms []logic.Alarm) {
 // owns reports whether the run's stimulus caused an alarm, rightly or wrongly.
 // Nothing else stirs a simulated plant.
 func (r *run) owns(alarm logic.Alarm) bool {
-	d := r.gasDetector()
 	switch {
-	case r.Stimulus == Simulated, slices.Contains(r.want.alarms, keyOf(alarm)):
+	case r.Stimulus == Simulated:
 		return true
-	case isGas(alarm.Kind):
-		return d != nil && alarm.Tag == d.Tag
+	case r.Stimulus == Commanded && isButton(alarm.Kind) && strings.TrimPrefix(alarm.Detail, "by ") != r.Actor:
+		return false // the same start, by another person
+	case slices.Contains(r.want.alarms, keyOf(alarm)), alarm.Kind == logic.PartnerLost && r.expectsLoss:
+		return true
+	case alarm.Kind.IsGas() || alarm.Kind == logic.GasRising:
+		return slices.ContainsFunc(r.step.final().stimuli, func(s Stimulus) bool { return s.Kind == Gas && s.Tag == alarm.Tag })
+	case alarm.Kind == logic.OutputHeld && r.cutLink() == "":
+		return slices.ContainsFunc(r.Outputs, func(out logic.Output) bool { return out.Tag == alarm.Tag && out.Link == r.step.failsSafe })
 	case alarm.Kind == logic.OutputFailed:
 		return slices.Contains(r.want.tags(logic.OutputKinds()...), alarm.Tag)
 	}
 	return false
 }
 
-// gasDetector returns the detector that the step gives gas, or nil.
+// gasDetector returns the detector that the step tests with gas, or nil.
 func (r *run) gasDetector() *logic.Detector {
-	for _, stimulus := range r.step.trials[0].stimuli {
+	for _, stimulus := range slices.Backward(r.step.final().stimuli) {
 		if stimulus.Kind == Gas {
 			return &r.Detectors[slices.IndexFunc(r.Detectors, func(d logic.Detector) bool { return d.Tag == stimulus.Tag })]
 		}
@@ -208,18 +235,25 @@ func (r *run) gasDetector() *logic.Detector {
 // excused reports whether an output may act although the step does not expect it.
 func (r *run) excused(out *logic.Output) bool {
 	switch {
-	case out.Kind == logic.Beacon && r.before.outputs[out.Tag].Acting:
+	case r.before.outputs[out.Tag].Acting && r.before.keepsOn(out.Kind), slices.Contains(r.want.allowed, out.Tag):
 		return true
 	case out.Kind == logic.EngineersAlarm && time.Since(r.began) >= r.Timing.EscalateAfter:
 		return true
-	case r.Stimulus == ByHand && r.cutLink() == out.Link && !out.Kind.Annunciates():
-		return true // the PLC fails safe by itself
+	case r.step.failsSafe == out.Link && !out.Kind.Annunciates():
+		return true
+	case r.step.failsSafe != "" && r.cutLink() == "":
+		return out.Kind.Annunciates() // for the outputs that the controller then holds
 	}
-	return r.disturbed && out.Kind.Annunciates()
+	return (r.disturbed || r.rising) && out.Kind.Annunciates()
 }
 
 // cutLink names the link that the step cuts, if it cuts one.
-func (r *run) cutLink() string { return r.step.trials[0].want.lostLink }
+func (r *run) cutLink() string {
+	if trials := r.step.trials; len(trials) > 0 {
+		return trials[0].want.lostLink
+	}
+	return ""
+}
 
 func (r *run) problem(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(r.Problems, text) {
@@ -229,13 +263,20 @@ func (r *run) problem(format string, args ...any) {
 
 // observed sums up a run that had no problem.
 func (r *run) observed() string {
-	if len(r.Trials) == 0 {
-		return ""
+	if r.Observed != "" || len(r.Trials) == 0 {
+		return r.Observed
 	}
 	last := r.Trials[len(r.Trials)-1]
-	text := fmt.Sprintf("%s acted, and %d rightly did not.", count(len(last.Outputs), "output"), len(last.Resting))
-	if len(r.want.latches) > 0 {
+	withheld := len(slices.DeleteFunc(slices.Clone(last.Outputs), func(out OutputResult) bool { return !out.Withheld }))
+	text := fmt.Sprintf("%s acted, and %d stayed off, as required.", count(len(last.Outputs)-withheld, "output"), len(last.Resting))
+	if last.ConfirmationMS != nil {
+		text += fmt.Sprintf(" The trip waited %s for a second detector.", formatMS(*last.ConfirmationMS))
+	}
+	switch {
+	case withheld > 0:
+		return text + fmt.Sprintf(" The test withheld %s that the trip would operate.", count(withheld, "output"))
+	case len(r.want.latches) > 0:
 		return text + " The trip held until it was acknowledged and reset."
 	}
-	return text + " All came back to rest once acknowledged."
+	return text + " All returned to normal after the acknowledgement."
 }

@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -27,27 +28,34 @@ type Survey struct {
 	vessel     *config.Vessel
 	controller Controller
 	journal    Journal
+	gasTests   GasTests
 	runs       chan *run
+	// failSafeWithin is the constant of that name, which tests shorten.
+	failSafeWithin time.Duration
 
 	mu       sync.Mutex
 	loaded   bool
 	report   *Report // nil until one is begun
-	stale    string  // why it cannot go on; empty when it can
+	identity *identity
+	stale    string // why it can never continue; empty when it can
+	mismatch string // why it cannot continue on the plant that is connected now
 	running  *Running
 	stop     chan struct{}
 	revision int64
 }
 
-// New returns the vessel's survey. It does no work until it is first asked.
-func New(vessel *config.Vessel, c Controller, journal Journal) *Survey {
-	// Counting from the clock keeps a revision from before a restart from matching.
-	return &Survey{vessel: vessel, controller: c, journal: journal, runs: make(chan *run), revision: time.Now().UnixMilli()}
+// New returns the vessel's survey. It does no work until it is first asked. The gas tests may be nil.
+func New(vessel *config.Vessel, c Controller, journal Journal, gasTests GasTests) *Survey {
+	return &Survey{
+		vessel: vessel, controller: c, journal: journal, gasTests: gasTests, runs: make(chan *run), failSafeWithin: failSafeWithin,
+		revision: time.Now().UnixMilli(), // so that a revision from before a restart does not match
+	}
 }
 
 // Status is how the survey stands.
 type Status struct {
 	Revision int64 `json:"revision"` // differs after any change
-	// Stale says why a saved survey cannot go on. Its report can still be had.
+	// Stale says why a saved survey cannot continue. Its report is still available.
 	Stale   string   `json:"stale,omitempty"`
 	Running *Running `json:"running"`
 	Report  *Report  `json:"report"` // null until a survey is begun
@@ -73,28 +81,34 @@ func refuse(format string, args ...any) error { return Refusal{fmt.Sprintf(forma
 func (s *Survey) Status() Status {
 	s.lock()
 	defer s.mu.Unlock()
-	status := Status{Revision: s.revision, Stale: s.stale, Report: s.report.copy()}
+	status := Status{Revision: s.revision, Stale: cmp.Or(s.stale, s.mismatch), Report: s.report.copy()}
 	if s.running != nil {
 		status.Running = new(*s.running)
 	}
 	return status
 }
 
-// Begin starts a survey with every step open. To set an earlier one aside, name its id.
-func (s *Survey) Begin(ctx context.Context, actor, replaces string) error {
+// Beginning asks for a new survey.
+type Beginning struct {
+	Replaces string `json:"replaces"` // the id of the earlier survey, if there is one
+	Periodic bool   `json:"periodic,omitempty"`
+}
+
+// Begin starts a survey with every step open.
+func (s *Survey) Begin(ctx context.Context, actor string, request Beginning) error {
 	s.lock()
 	defer s.mu.Unlock()
 	switch {
 	case s.running != nil:
 		return refuse("A step is running. Stop it first.")
-	case s.report != nil && s.report.ID != replaces:
-		return refuse("A survey has been begun already. Load it, and download its report before you replace it.")
+	case s.report != nil && s.report.ID != request.Replaces:
+		return refuse("A survey already exists. Open it, and download its report before you replace it.")
 	}
-	snapshot, _ := s.controller.Latest()
-	s.report, s.stale = newReport(s.vessel, snapshot.Simulated), ""
+	s.report, s.identity, s.stale = newReport(s.vessel, request.Periodic), identify(s.vessel), ""
 	s.report.credit(actor)
 	s.controller.Record(logic.Event{Kind: began, Actor: actor, Text: "Survey " + s.report.ID + " begun, on vessel file " + s.vessel.Hash})
-	_ = s.flush(ctx) // without it, the report names an earlier head
+	s.review()
+	_ = s.flush(ctx) // without it, the report names an earlier event
 	s.pin()
 	return nil
 }
@@ -106,6 +120,8 @@ type Request struct {
 	Method Method `json:"method"`
 	// Confirm is the surveyor's yes to all that the step's warnings say will happen.
 	Confirm bool `json:"confirm"`
+	// Bottle describes the test gas, where the method uses it.
+	Bottle *Bottle `json:"bottle,omitempty"`
 }
 
 // Start sets a step going on board, and does not wait for it.
@@ -122,8 +138,17 @@ func (s *Survey) Start(ctx context.Context, actor string, request Request) error
 		return refuse("Step %d cannot be run by the method %.40q.", step.Number, request.Method)
 	case !request.Confirm:
 		return append(append(Refusal{}, way.Warnings...), "Confirm that this may happen.")
+	case request.Bottle == nil && way.NeedsBottle:
+		return refuse("Give the concentration, lot number and expiry date of the test gas.")
+	case request.Bottle != nil && way.Method != TestGas:
+		return refuse("This method takes no bottle.")
+	case request.Bottle != nil:
+		if err := request.Bottle.check(now()); err != nil {
+			return err
+		}
 	}
-	r := s.prepare(step, &ship{controller: s.controller, actor: actor, method: request.Method}, actor, request.Method)
+	r := s.prepare(step, new(ship), actor, request.Method, way.Withholds)
+	r.Bottle = request.Bottle
 	if obstacles := r.obstacles(ctx, s.proven); len(obstacles) > 0 {
 		return Refusal(obstacles)
 	}
@@ -136,8 +161,8 @@ func (s *Survey) Start(ctx context.Context, actor string, request Request) error
 	}
 }
 
-// Stop ends the running step's stimulus, and lets it bring the plant back to rest.
-// A second call gives that up too.
+// Stop ends the running step's stimulus, and lets it return the plant to normal.
+// A second call ends that too.
 func (s *Survey) Stop(actor string) error {
 	s.lock()
 	defer s.mu.Unlock()
@@ -167,12 +192,12 @@ func (s *Survey) Run(ctx context.Context) error {
 // find returns a step that can be worked on now.
 func (s *Survey) find(surveyID, stepID string) (*Step, error) {
 	switch {
-	case s.stale != "":
-		return nil, refuse("%s", s.stale)
+	case s.stale != "" || s.mismatch != "":
+		return nil, refuse("%s", cmp.Or(s.stale, s.mismatch))
 	case s.report == nil:
 		return nil, refuse("Begin a survey first.")
 	case s.report.ID != surveyID:
-		return nil, refuse("That survey has been replaced. Load the present one.")
+		return nil, refuse("That survey was replaced. Open the current one.")
 	case s.running != nil:
 		return nil, refuse("%s is running a step. Wait for it, or stop it.", s.running.Actor)
 	}
@@ -183,25 +208,26 @@ func (s *Survey) find(surveyID, stepID string) (*Step, error) {
 	return &s.report.Steps[i], nil
 }
 
-// proven reports whether a step that passed has seen an output's feedback come.
+// proven reports whether a step has seen an output's feedback come.
 func (s *Survey) proven(tag string) bool {
-	for _, step := range s.report.Steps {
-		for _, trial := range step.Trials {
-			timed := func(out OutputResult) bool { return out.Tag == tag && out.FeedbackMS != nil }
-			if step.Result == Pass && slices.ContainsFunc(trial.Outputs, timed) {
-				return true
-			}
-		}
-	}
-	return false
+	return s.report.saw(func(out OutputResult) bool { return out.Tag == tag && out.FeedbackMS != nil })
 }
 
-func (s *Survey) prepare(step *Step, bench Bench, actor string, method Method) *run {
+func (s *Survey) prepare(step *Step, bench Bench, actor string, method Method, withholds bool) *run {
 	return &run{
-		table: table{s.vessel.Plant}, controller: s.controller, bench: bench, step: step, poll: s.vessel.Poll,
+		table: newTable(s.vessel), controller: s.controller, bench: bench, lease: lease{controller: s.controller},
+		step: step, withholds: withholds, poll: s.slowestPoll(), failSafeWithin: s.failSafeWithin,
 		stop: make(chan struct{}, 1), say: s.say,
 		Attempt: newAttempt(Summary{Result: Open, Stimulus: method, Actor: actor, Time: now()}),
 	}
+}
+
+func (s *Survey) slowestPoll() time.Duration {
+	poll := s.vessel.Poll
+	for _, link := range s.vessel.Links {
+		poll = max(poll, link.Poll)
+	}
+	return poll
 }
 
 func (s *Survey) markRunning(r *run) {
@@ -221,9 +247,18 @@ func (s *Survey) say(prompt string) {
 // carryOut performs a run and records it, even one that panics.
 func (s *Survey) carryOut(ctx context.Context, r *run) {
 	before, _ := s.journal.Head()
-	r.Observed = "Abandoned: the survey failed."
+	finished := false
 	defer func() {
+		if r.suspended {
+			return
+		}
 		r.abort(ctx)
+		if snapshot, _ := s.controller.Latest(); simulated(snapshot) && !s.report.Simulated {
+			r.Attempt = newAttempt(r.Summary)
+			r.Result, r.Observed = Open, "Not finished: a simulated plant was connected during the step."
+		} else if !finished {
+			r.Result, r.Observed = Open, "Not finished: the survey failed."
+		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.running = nil
@@ -234,6 +269,7 @@ func (s *Survey) carryOut(ctx context.Context, r *run) {
 		Text: fmt.Sprintf("Step %d, %s: started (%s)", r.step.Number, r.step.Title, r.Stimulus),
 	})
 	r.perform(ctx)
+	finished = true
 }
 
 func now() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }

@@ -23,9 +23,10 @@ type desk struct {
 	saved   []byte
 	events  []storage.Record
 	stalled error
+	shown   controller.Snapshot
 }
 
-func (d *desk) Latest() (*controller.Snapshot, <-chan struct{}) { return &controller.Snapshot{}, nil }
+func (d *desk) Latest() (*controller.Snapshot, <-chan struct{}) { return &d.shown, nil }
 func (d *desk) Flush(context.Context) error                     { return d.stalled }
 func (d *desk) Save(_ string, value any)                        { d.saved, _ = json.Marshal(value) }
 
@@ -50,8 +51,8 @@ func (d *desk) Load(_ string, into any) (bool, error) {
 
 func begun(t *testing.T) (*Survey, *desk) {
 	d := new(desk)
-	s := New(vessel(t), d, d)
-	if err := s.Begin(t.Context(), "surveyor", ""); err != nil {
+	s := New(vessel(t), d, d, nil)
+	if err := s.Begin(t.Context(), "surveyor", Beginning{}); err != nil {
 		t.Fatal(err)
 	}
 	return s, d
@@ -69,10 +70,14 @@ func TestWhatAPersonMayEnter(t *testing.T) {
 		{Entry{Step: "gas/GAS-2/alarm", Result: Fail, Note: "No response to gas"}, Fail, ""},
 		{Entry{Step: "air/plant/normal", FlowM3PerHour: new(3000.0)}, Pass, ""},
 		{Entry{Step: "air/plant/evacuation", FlowM3PerHour: new(0.0)}, Fail, ""},
-		{Entry{Step: "gas/GAS-1/alarm", Result: Pass}, "", "only by being run"},
+		{Entry{Step: "gas/GAS-1/alarm", Result: Pass}, "", "only when it is run"},
+		{Entry{Step: "sensor/GAS-1", Result: Pass}, "", "only when it is run"},
+		{Entry{Step: "watchdog/plc", Result: Pass}, "", "only when it is run"},
+		{Entry{Step: "witness/hold", Result: Pass}, "", "No passed step has switched on HORN-2, LAMP-2, SCREEN-2, RETURN-2."},
+		{Entry{Step: "signals", Result: Pass}, "", "No passed step has switched on HORN-9"},
 		{Entry{Step: "unfitted", Result: Pass}, "", "no step"},
 		{Entry{Step: "air/plant/normal", Result: Pass}, "", "Give the measured flow"},
-		{Entry{Step: "air/plant/normal", Result: Pass, FlowM3PerHour: new(1.0)}, "", "the flow alone"},
+		{Entry{Step: "air/plant/normal", Result: Pass, FlowM3PerHour: new(1.0)}, "", "only the flow"},
 		{Entry{Step: "air/plant/normal", FlowM3PerHour: new(math.NaN())}, "", "Give a flow from 0"},
 		{Entry{Step: "doors/plant", FlowM3PerHour: new(1.0)}, "", "takes no air flow"},
 		{Entry{Step: "doors/plant", Result: Fail, Note: " "}, "", "why the step fails"},
@@ -153,7 +158,7 @@ func TestASurveySavedInFormat1Resumes(t *testing.T) {
 
 	d, v := &desk{saved: fixture}, vessel(t)
 	v.Hash = want.Report.Vessel.FileHash
-	status := New(v, d, d).Status()
+	status := New(v, d, d, nil).Status()
 	if status.Stale != "" || status.Running != nil || status.Report.ID != want.Report.ID {
 		t.Fatalf("got %+v", status)
 	}
@@ -163,6 +168,9 @@ func TestASurveySavedInFormat1Resumes(t *testing.T) {
 			t.Errorf("%s is %s (-saved +resumed):\n%s", id, got.Result, diff)
 		}
 	}
+	if step := stepOf(t, status.Report.Steps, "sensor/GAS-2"); step.Result != Open {
+		t.Errorf("a step that the release did not have is %s", step.Result)
+	}
 	if step := stepOf(t, status.Report.Steps, "escalation"); step.Result != Open || !strings.Contains(step.Observed, "restarted") || step.trials == nil {
 		t.Errorf("the interrupted step is %+v", step.Summary)
 	}
@@ -171,11 +179,11 @@ func TestASurveySavedInFormat1Resumes(t *testing.T) {
 func TestASurveyThatCannotBeReadIsNotSilentlyDropped(t *testing.T) {
 	for saved, words := range map[string]string{`{"report": {"version": 2}}`: "in format 2", `{"report": 7}`: "cannot be read"} {
 		d := &desk{saved: []byte(saved)}
-		s := New(vessel(t), d, d)
+		s := New(vessel(t), d, d, nil)
 		if status := s.Status(); !strings.Contains(status.Stale, words) || string(d.saved) != saved {
 			t.Errorf("%s gives %+v", saved, status)
 		}
-		if err := s.Begin(t.Context(), "surveyor", ""); err != nil || s.Status().Stale != "" {
+		if err := s.Begin(t.Context(), "surveyor", Beginning{}); err != nil || s.Status().Stale != "" {
 			t.Errorf("beginning afresh: %v", err)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"nh3guard/controller/config"
 	"nh3guard/logic"
 	"nh3guard/logic/rules"
 )
@@ -33,6 +34,11 @@ var (
 		logic.Corridor: fullShutdown, logic.Storage: fullShutdown,
 		logic.Refrigerated: branchShutdown,
 	}
+	// isolating equipment stays as it is after a reset, until the PLC's own start command.
+	isolating = append(kinds{logic.PowerIsolation}, dryShutdown...)
+	// withheldKinds do not act for a test that withholds.
+	withheldKinds = append(kinds{logic.WaterScreen, logic.Deluge, logic.DelugePump}, isolating...)
+
 	manualEffects = map[logic.Effect]kinds{
 		logic.StartDeluge:        {logic.Deluge, logic.DelugePump},
 		logic.StartWaterScreen:   {logic.WaterScreen},
@@ -59,7 +65,14 @@ var (
 )
 
 // table reads the cause-and-effect table for one plant.
-type table struct{ *logic.Plant }
+type table struct {
+	*logic.Plant
+	tolerancePercent float64 // of a reading of test gas
+}
+
+func newTable(vessel *config.Vessel) table {
+	return table{vessel.Plant, vessel.GasTest.TolerancePercent}
+}
 
 // home returns the space that a corridor, store or relief line serves, or else the space itself.
 func (t table) home(space *logic.Space) *logic.Space {
@@ -113,12 +126,21 @@ func (t table) detectors(space *logic.Space) (found []*logic.Detector) {
 	return found
 }
 
+// covering returns a space's detectors outside the exhaust duct. One in the duct
+// raises levels, but covers none unless the space has no other.
+func (t table) covering(space *logic.Space) []*logic.Detector {
+	if inRoom := slices.DeleteFunc(t.detectors(space), func(d *logic.Detector) bool { return d.ExhaustDuct }); len(inRoom) > 0 {
+		return inRoom
+	}
+	return t.detectors(space)
+}
+
 // serves reports whether a detector may raise a level while all in its space are healthy.
 // One that the vessel file limits to other levels does so when no other could.
 func (t table) serves(d *logic.Detector, level logic.Level) bool {
 	listed := func(d *logic.Detector) bool { return len(d.Levels) == 0 || slices.Contains(d.Levels, level) }
 	space := t.Space(d.Space)
-	return listed(d) || !slices.ContainsFunc(t.detectors(space), func(other *logic.Detector) bool {
+	return listed(d) || !slices.ContainsFunc(t.covering(space), func(other *logic.Detector) bool {
 		return listed(other) && other.RangePPM >= t.setPoint(space, level)
 	})
 }
@@ -139,8 +161,9 @@ func (t table) level(d *logic.Detector, ppm float64) logic.Level {
 	space, reached := t.Space(d.Space), logic.LevelNormal
 	for _, level := range gasLevels {
 		setPoint := t.setPoint(space, level)
-		measured := ppm >= setPoint && t.serves(d, level)
-		presumed := ppm >= d.RangePPM && !t.measurable(space, level)
+		measured := ppm >= setPoint && (t.serves(d, level) || ppm >= d.RangePPM/10) // a tenth of its range is no drift
+		covered := slices.ContainsFunc(t.covering(space), func(other *logic.Detector) bool { return t.measures(other, level) })
+		presumed := ppm >= d.RangePPM && !covered
 		if setPoint > 0 && (measured || presumed) {
 			reached = level
 		}

@@ -10,12 +10,17 @@ import (
 	"nh3guard/logic"
 )
 
-// tidy ends the stimulus and brings the plant back to rest as the crew would: it lets
+// tidy ends the stimulus and returns the plant to normal as the crew would: it lets
 // the alarms return, acknowledges them, and resets. It touches only what the run caused.
 func (r *run) tidy(ctx context.Context) error {
 	undo := r.undoing()
 	if err := r.change(ctx, nil); err != nil {
 		return err
+	}
+	if !r.withholdsRealGas() {
+		if err := r.lease.end(ctx); err != nil {
+			return err
+		}
 	}
 	allowed := 2*r.Timing.ClearAfter + r.want.longest() + r.patience() // a failed output clears only after the reset
 	tidier := tidier{run: r, acknowledged: map[uint64]bool{}, reset: map[string]bool{}}
@@ -26,13 +31,13 @@ func (r *run) tidy(ctx context.Context) error {
 		tidier.watchOutputs()
 		waiting := tidier.advance(ctx)
 		if len(waiting) == 0 {
-			return nil
+			return r.lease.end(ctx)
 		}
 		// On board, the delay may be a person's or a real alarm's, and then it is no fault of the plant.
-		patient := r.manual() || r.disturbed
+		patient := r.manual() || r.disturbed || r.rising
 		switch elapsed := time.Since(since); {
 		case elapsed > allowed && !patient:
-			r.problem("The plant did not come back to rest. %s", sentences(waiting))
+			r.problem("The plant did not return to normal. %s", sentences(waiting))
 			return nil
 		case elapsed > allowed+humanPatience:
 			return errors.New(strings.TrimSuffix(sentences(waiting), "."))
@@ -40,7 +45,7 @@ func (r *run) tidy(ctx context.Context) error {
 		if tidier.causeStands && undo != "" {
 			r.say(undo)
 		} else {
-			r.say("Coming back to rest. " + waiting[0])
+			r.say("Returning to normal. " + waiting[0])
 		}
 	}
 }
@@ -50,7 +55,11 @@ func (r *run) undoing() string {
 	if r.Stimulus != ByHand || len(r.inForce) == 0 {
 		return ""
 	}
-	return "Put " + r.inForce[0].Tag + " back to normal, and wait for its alarm to clear."
+	var tags []string
+	for _, stimulus := range r.inForce {
+		tags = append(tags, stimulus.Tag)
+	}
+	return "Return " + list(tags) + " to normal. Wait until the alarm clears."
 }
 
 type tidier struct {
@@ -75,6 +84,10 @@ func (t *tidier) watchOutputs() {
 		case !known || !t.finished():
 		case seen.Acting && !expected && !t.excused(out) && slices.Contains(last.Resting, out.Tag):
 			t.problem("%s acted after the stimulus had ended.", out.Tag)
+		case want.withheld:
+			if seen.Acting {
+				t.problem("%s acted, but the test must withhold it.", out.Tag)
+			}
 		case !seen.Acting && held && !want.jammed && !out.Kind.Annunciates() && t.mustHold() && t.now.output(out.Tag).Stop == nil:
 			t.problem("%s stopped acting before the reset.", out.Tag)
 		}
@@ -83,7 +96,7 @@ func (t *tidier) watchOutputs() {
 
 // finished reports whether the last trial was judged, and not cut short.
 func (t *tidier) finished() bool {
-	return t.Trials[len(t.Trials)-1].Stimulus == t.step.trials[len(t.step.trials)-1].label
+	return t.Trials[len(t.Trials)-1].Stimulus == t.step.final().label
 }
 
 // mustHold reports whether nobody can have reset yet. On board the crew might, once the alarms are acknowledged.
@@ -100,7 +113,7 @@ func (t *tidier) advance(ctx context.Context) (waiting []string) {
 		return waiting
 	}
 	for _, space := range t.now.Spaces {
-		if !space.Latched || t.reset[space.ID] || !slices.Contains(t.want.latches, space.ID) && t.Stimulus != Simulated {
+		if !space.Latched || t.reset[space.ID] || !t.latchedByRun(space) {
 			continue
 		}
 		if len(space.ResetBlockedBy) > 0 {
@@ -112,16 +125,36 @@ func (t *tidier) advance(ctx context.Context) (waiting []string) {
 		}
 	}
 	for _, alarm := range t.raised() {
-		if t.owns(alarm) {
-			waiting = append(waiting, "This alarm stands: "+alarm.Text+".")
+		// A PLC that writes the controller's variables has them held again until its own start command.
+		if t.owns(alarm) && !(alarm.Kind == logic.OutputHeld && t.reset[alarm.Space]) {
+			waiting = append(waiting, "This alarm is active: "+alarm.Text+".")
 		}
 	}
 	for i := range t.Outputs {
-		if out := &t.Outputs[i]; t.now.outputs[out.Tag].Acting && !(t.excused(out) && out.Kind.Annunciates()) {
-			waiting = append(waiting, out.Tag+" is still acting.")
+		if out := &t.Outputs[i]; t.stillActive(out) {
+			waiting = append(waiting, out.Tag+" is still active.")
 		}
 	}
 	return waiting
+}
+
+func (t *tidier) latchedByRun(space logic.SpaceView) bool {
+	held := slices.ContainsFunc(t.raised(), func(a logic.Alarm) bool { return a.Kind == logic.OutputHeld && a.Space == space.ID && t.owns(a) })
+	return held || slices.Contains(t.want.latches, space.ID) || t.Stimulus == Simulated
+}
+
+// stillActive asks of equipment that waits for the PLC's start command only that its demand has ended.
+func (t *tidier) stillActive(out *logic.Output) bool {
+	shown := t.now.output(out.Tag)
+	switch {
+	case out.Kind.Annunciates():
+		return t.now.outputs[out.Tag].Acting && !t.excused(out)
+	case t.step.failsSafe == out.Link && t.reset[out.Space]:
+		return shown.Demanded && !shown.Held
+	case slices.Contains(isolating, out.Kind):
+		return shown.Demanded || shown.Acting != nil && *shown.Acting
+	}
+	return t.now.outputs[out.Tag].Acting
 }
 
 // acknowledge answers the run's own alarms, and only once their cause has gone:
@@ -129,8 +162,8 @@ func (t *tidier) advance(ctx context.Context) (waiting []string) {
 func (t *tidier) acknowledge(ctx context.Context) (waiting []string) {
 	var due []logic.AlarmRef
 	for _, alarm := range t.raised() {
-		// These two last until the reset.
-		lasting := alarm.Kind == logic.OutputFailed || isManualStart(alarm.Kind) && !t.now.input(alarm.Tag).Asserted
+		// These last until they are acknowledged, or until the reset.
+		lasting := alarm.Kind == logic.OutputFailed || alarm.Kind == logic.OutputHeld || isButton(alarm.Kind) && !t.now.input(alarm.Tag).Asserted
 		switch {
 		case !t.owns(alarm):
 		case alarm.Active && !lasting:

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"nh3guard/controller"
 	"nh3guard/logic"
 )
 
@@ -44,8 +45,20 @@ func (s scene) listed(key alarmKey) bool {
 	return slices.ContainsFunc(s.Alarms, func(alarm logic.Alarm) bool { return keyOf(alarm) == key })
 }
 
+// keepsOn reports whether an alarm that has been acknowledged may still keep an output of a kind on.
+func (s scene) keepsOn(kind logic.OutputKind) bool {
+	return slices.ContainsFunc(s.Alarms, func(alarm logic.Alarm) bool {
+		return kind == logic.Beacon && alarm.Priority != logic.PriorityCaution || kind == logic.CommonFault && alarm.Kind.IsFault()
+	})
+}
+
 func (s scene) linkUp(name string) bool {
 	return slices.ContainsFunc(s.Links, func(link logic.LinkView) bool { return link.Name == name && link.Up })
+}
+
+// simulated reports whether any part of the plant is known to be simulated.
+func simulated(snapshot *controller.Snapshot) bool {
+	return snapshot.Simulated || slices.ContainsFunc(snapshot.Links, func(link logic.LinkView) bool { return link.Simulated })
 }
 
 // shows reports whether the displays show a stimulus, and in what words.
@@ -71,7 +84,7 @@ func (s scene) shows(stimulus Stimulus) (shown bool, reading string) {
 		if d.PPM != nil {
 			return false, formatPPM(*d.PPM)
 		}
-		return true, "fault: " + d.Fault
+		return !d.Offline, "fault: " + d.Fault
 	case Cut:
 		return !s.linkUp(stimulus.Tag), ""
 	}
@@ -81,9 +94,7 @@ func (s scene) shows(stimulus Stimulus) (shown bool, reading string) {
 // near allows for a PLC's single precision, and is still finer than any margin.
 func near(a, b float64) bool { return math.Abs(a-b) <= 0.002+1e-6*math.Abs(b) }
 
-func isGas(kind logic.AlarmKind) bool {
-	return kind == logic.GasAlarm || kind == logic.GasShutdown || kind == logic.GasDeEnergise
-}
+func isButton(kind logic.AlarmKind) bool { return isManualStart(kind) || kind == engineersCalled }
 
 func isManualStart(kind logic.AlarmKind) bool {
 	return logic.InputKind(kind).Traits().Role == logic.Starts
@@ -91,6 +102,6 @@ func isManualStart(kind logic.AlarmKind) bool {
 
 // urgent reports whether an alarm can come with a latch or a person in danger. No test goes on beside one.
 func urgent(alarm logic.Alarm) bool {
-	return alarm.Priority == logic.PriorityEmergency || isGas(alarm.Kind) || isManualStart(alarm.Kind) ||
+	return alarm.Priority == logic.PriorityEmergency || alarm.Kind.IsGas() || isManualStart(alarm.Kind) ||
 		alarm.Kind == logic.Blind || alarm.Kind == logic.LinkLost || alarm.Kind == logic.OutputHeld
 }

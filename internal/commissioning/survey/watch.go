@@ -10,7 +10,7 @@ import (
 )
 
 // errNoStimulus means that the person never gave the stimulus, which says nothing about the plant.
-var errNoStimulus = errors.New("the stimulus did not come within " + formatSpan(humanPatience))
+var errNoStimulus = errors.New("the controller saw no change within " + formatSpan(humanPatience))
 
 // watch follows one trial.
 type watch struct {
@@ -22,6 +22,7 @@ type watch struct {
 	reading string
 	tracks  []track // parallel to the plant's outputs
 	alarms  []AlarmResult
+	tripped time.Time // when the alarm of the expected level first showed
 
 	// With test gas: the highest reading so far, and when it first reached each level.
 	peakPPM float64
@@ -31,6 +32,7 @@ type watch struct {
 // track is what one output did in a trial.
 type track struct {
 	acted, confirmed time.Time
+	withheld         bool
 	ppm              *float64
 	level            logic.Level // the highest that the test gas had reached when it acted
 }
@@ -38,7 +40,14 @@ type track struct {
 // try gives one stimulus, watches until everything due has come, and records what did.
 func (r *run) try(ctx context.Context, trial trial) (err error) {
 	w := &watch{run: r, trial: trial, start: r.now, tracks: make([]track, len(r.Outputs)), reached: map[logic.Level]time.Time{}}
-	r.want, w.applied = trial.want, time.Now()
+	r.want, w.applied = trial.want.withholding(r.withholds), time.Now()
+	if r.Stimulus == TestGas {
+		defer func() {
+			if err != nil {
+				r.remark("The highest reading was %s.", formatPPM(w.peakPPM))
+			}
+		}()
+	}
 	if r.manual() {
 		r.say(trial.ask)
 	} else {
@@ -91,7 +100,11 @@ func (w *watch) await(ctx context.Context) error {
 // It returns the last scene that had gas at its highest level.
 func (w *watch) awaitCleanAir(ctx context.Context) (scene, error) {
 	d, atPeak := w.gasDetector(), w.now
-	w.say("Take the test gas away from " + d.Tag + ", and let it clear.")
+	if w.trial.sensor {
+		w.say("When the reading is steady, remove the test gas from " + d.Tag + ". Wait until it clears.")
+	} else {
+		w.say("Remove the test gas from " + d.Tag + ". Wait until it clears.")
+	}
 	for since := time.Now(); time.Since(since) < humanPatience; {
 		level := w.level(d, w.peakPPM)
 		if err := w.follow(ctx); err != nil {
@@ -103,7 +116,7 @@ func (w *watch) awaitCleanAir(ctx context.Context) (scene, error) {
 			}
 			atPeak = w.now
 		}
-		if ppm := w.now.detector(d.Tag).PPM; ppm != nil && w.level(d, *ppm) == logic.LevelNormal {
+		if ppm := w.now.detector(d.Tag).PPM; ppm != nil && w.level(d, *ppm) == logic.LevelNormal && *ppm <= (w.zeroPPM()+w.peakPPM)/2 {
 			return atPeak, nil
 		}
 	}
@@ -122,8 +135,10 @@ func (w *watch) follow(ctx context.Context) error {
 	}
 	for _, alarm := range w.raised() {
 		key := keyOf(alarm)
-		noted := slices.ContainsFunc(w.alarms, func(a AlarmResult) bool { return a.Kind == string(key.kind) && a.Of == key.of })
-		if w.owns(alarm) && !noted {
+		if w.tripped.IsZero() && w.want.waits != nil && key == w.want.waits.until {
+			w.tripped = now
+		}
+		if w.owns(alarm) && !w.noted(key) {
 			w.alarms = append(w.alarms, AlarmResult{Kind: string(key.kind), Of: key.of, Raised: true, PPM: ppm})
 		}
 	}
@@ -133,19 +148,30 @@ func (w *watch) follow(ctx context.Context) error {
 	return nil
 }
 
+func (w *watch) noted(key alarmKey) bool {
+	return slices.ContainsFunc(w.alarms, AlarmResult{Kind: string(key.kind), Of: key.of}.same)
+}
+
 // shown reports whether the displays show the stimulus, and notes the reading.
 func (w *watch) shown() bool {
 	if len(w.trial.stimuli) == 0 {
 		return w.now.linkUp(w.cutLink())
 	}
 	stimulus := w.trial.stimuli[len(w.trial.stimuli)-1]
-	if w.Stimulus == TestGas {
+	switch {
+	case w.trial.sensor:
+		return w.peakPPM >= w.zeroPPM()+leastResponse*w.Bottle.PPM
+	case w.Stimulus == TestGas:
 		return w.peakPPM >= stimulus.Value
 	}
 	shown, reading := w.now.shows(stimulus)
 	w.reading = reading
-	if stimulus.Kind == Signal && w.manual() { // nobody hits a value exactly, and a press may be brief
+	switch { // nobody reaches a value exactly, and a press may be brief
+	case stimulus.Kind == Signal && w.manual():
 		return w.now.input(stimulus.Tag).Asserted || w.now.listed(w.want.alarms[0])
+	case stimulus.Kind == Gas && w.manual():
+		d := w.now.detector(stimulus.Tag)
+		return d.PPM != nil && !d.Injected && *d.PPM >= stimulus.Value
 	}
 	return shown
 }
@@ -170,7 +196,7 @@ func (w *watch) noteTestGas(now time.Time) *float64 {
 	w.reading = "a peak of " + formatPPM(w.peakPPM)
 	for level := w.level(d, w.peakPPM); level > logic.LevelNormal && w.reached[level].IsZero(); level-- {
 		w.reached[level], w.arrived = now, time.Time{} // a higher level is a new stimulus, with its own time to act
-		w.want = w.gas(d, max(w.peakPPM, w.trial.stimuli[0].Value))
+		w.want, w.tripped = w.gas(d, max(w.peakPPM, w.trial.stimuli[0].Value)).withholding(w.withholds), time.Time{}
 	}
 	return ppm
 }
@@ -178,6 +204,7 @@ func (w *watch) noteTestGas(now time.Time) *float64 {
 func (w *watch) noteOutput(i int, now time.Time, ppm *float64) {
 	tag, track := w.Outputs[i].Tag, &w.tracks[i]
 	was, is := w.start.outputs[tag], w.now.outputs[tag]
+	track.withheld = track.withheld || w.withholds && w.now.output(tag).Withheld
 	// A bench that times its outputs also shows one that acted between two looks.
 	if track.acted.IsZero() && !was.Acting && (is.Acting || is.Changed.After(w.applied)) {
 		track.acted, track.ppm = orNow(is.Changed, now), ppm
@@ -203,7 +230,7 @@ func orNow(known, now time.Time) time.Time {
 // complete reports whether nothing that is due can still be waited for.
 func (w *watch) complete() bool {
 	for _, key := range w.want.alarms {
-		if !w.now.listed(key) {
+		if !w.noted(key) {
 			return false
 		}
 	}
@@ -211,7 +238,10 @@ func (w *watch) complete() bool {
 		out := &w.Outputs[i]
 		seen := w.now.outputs[out.Tag]
 		done := seen.Acting && (seen.Feedback || !out.Feedback || want.jammed)
-		// Waiting mends neither an output that has failed, nor one that the PLC has taken and sent elsewhere.
+		if want.withheld {
+			done = seen.Acting || w.tracks[i].withheld
+		}
+		// Waiting repairs neither an output that has failed, nor one that the PLC has taken and sent elsewhere.
 		readBack := w.now.output(out.Tag).Acting
 		lost := w.now.listed(alarmKey{logic.OutputFailed, out.Tag}) || readBack != nil && *readBack && !seen.Acting
 		if !done && !lost && !w.unreachable(out) {

@@ -30,6 +30,8 @@ var kindWords = []struct {
 	{logic.EngineersAlarm, "Engineers' alarm", "The engineers' alarm sounds"},
 	{logic.Sounder, "Sounder", "Sounders sound"},
 	{logic.Beacon, "Beacon", "Beacons light"},
+	{logic.CommonAlarm, "Common alarm relay", "The ship's alarm system gets a gas alarm"},
+	{logic.CommonFault, "Common fault relay", "The ship's alarm system gets a fault"},
 }
 
 func outputName(out *logic.Output) string {
@@ -52,7 +54,7 @@ func (e *expectation) consequences() []string {
 		var places []string
 		tags := map[string][]string{} // by place
 		for _, i := range indexes {
-			if out := &e.table.Outputs[i]; out.Kind == words.kind && !e.outputs[i].jammed {
+			if out := &e.table.Outputs[i]; out.Kind == words.kind && !e.outputs[i].jammed && !e.outputs[i].withheld {
 				place := e.table.Space(out.Space).Name
 				if tags[place] = append(tags[place], out.Tag); len(tags[place]) == 1 {
 					places = append(places, place)
@@ -71,10 +73,13 @@ func (e *expectation) consequences() []string {
 
 // warnings is what a surveyor must agree to.
 func (e *expectation) warnings() []string {
+	if withheld := e.withheldTags(); len(withheld) > 0 {
+		return append(e.consequences(), "These outputs do not act for this test: "+list(withheld)+". "+withholdingEnds)
+	}
 	if len(e.latches) == 0 {
 		return e.consequences()
 	}
-	return append(e.consequences(), "The survey then resets its own trip. Stopped plant needs its own start command at the PLC.")
+	return append(e.consequences(), "The survey then resets its own trip. To restart the plant, give the start command at the PLC.")
 }
 
 // brief sums up an expectation in a phrase.
@@ -106,6 +111,8 @@ func formatSpan(span time.Duration) string {
 	}
 	return formatValue(span.Seconds(), "s")
 }
+
+func formatMS(ms int64) string { return formatValue(math.Round(float64(ms)/100)/10, "s") }
 
 func formatPPM(ppm float64) string { return formatValue(ppm, "ppm") }
 

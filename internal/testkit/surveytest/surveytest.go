@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"strings"
 	"testing"
+	"time"
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/accounts"
@@ -38,7 +39,7 @@ func Vessel(t testing.TB, edits ...string) *config.Vessel {
 	return vessel
 }
 
-// Ship is a controller that takes its simulated plant for a real one.
+// Ship is a controller that reaches its simulated plant as it would a real one.
 type Ship struct {
 	*app.App
 	Plant   *simulator.Plant
@@ -48,7 +49,13 @@ type Ship struct {
 // Launch starts a ship, which stops when the test ends.
 func Launch(t testing.TB, edits ...string) *Ship {
 	t.Helper()
-	plant, err := simulator.Start(Vessel(t, edits...), simulator.Options{})
+	return LaunchWith(t, simulator.Options{WatchdogTime: time.Hour}, edits...) // a busy machine must not make it fail safe
+}
+
+// LaunchWith starts a ship whose PLC has these options.
+func LaunchWith(t testing.TB, plc simulator.Options, edits ...string) *Ship {
+	t.Helper()
+	plant, err := simulator.Start(Vessel(t, edits...), plc)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,7 +4,7 @@ vessel: {id: skiff, name: Test skiff, length_m: 40}
 rules: abs-2019
 timing: {poll: 20ms, clear_after: 100ms, silence_for: 30s, escalate_after: 10m}
 links:
-  plc: {endpoint: "opc.tcp://127.0.0.1:4840", security: none, timeout: 3s}
+  plc: {endpoint: "opc.tcp://127.0.0.1:4840", security: none, timeout: 1500ms, watchdog: ns=1;s=Watchdog}
 mqtt: {broker: embedded, listen: "127.0.0.1:0"}
 
 spaces:
@@ -17,7 +17,7 @@ spaces:
     ventilation: {normal_m3_h: 3000, evacuation_m3_h: 2100, outlet_distance_m: 12, outlet_height_m: 3}
     detectors:
       - {tag: GAS-1, node: ns=1;s=GAS-1, range_ppm: 1000, signal: 4-20mA, raw_range: [0, 27648]}
-      - {tag: HIGH-1, node: ns=1;s=HIGH-1, range_ppm: 10000, levels: [de_energise], exhaust_duct: true}
+      - {tag: HIGH-1, node: ns=1;s=HIGH-1, range_ppm: 10000, levels: [de_energise]}
     inputs:
       - {tag: FLOW-1, node: ns=1;s=FLOW-1, kind: ventilation_running}
       - {tag: PH-1, node: ns=1;s=PH-1, kind: condenser_ph, high: 9, delay: 100ms}

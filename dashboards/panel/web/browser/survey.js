@@ -32,7 +32,7 @@ test('a survey asks before it acts, outlasts a restart, and gives its report', a
   await press(dialog, 'Cancel');
   assert.equal((await ship.state()).test, null);
   await press(page, 'Inject a value');
-  await press(dialog, 'Yes, go ahead');
+  await press(dialog, 'Yes, start');
   await reads(valves, /PASS/);
   await reads(detail, /AT-301 at 300 ppm .* XV-301 .* acted \d/);
 
@@ -45,7 +45,7 @@ test('a survey asks before it acts, outlasts a restart, and gives its report', a
   await ship.order('stop');
   await ship.order('start');
   await page.reload();
-  await reads(page.locator('.survey-overview'), /Survey FAIL .* 1 passed, 1 failed/);
+  await reads(page.locator('.survey-overview'), /Survey FAIL .* Simulated plant.* 1 passed, 1 failed/);
   const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'Report as JSON' }).click()]);
   const report = JSON.parse(await readFile(await download.path(), 'utf8'));
   assert.deepEqual([report.verdict, report.simulated], ['fail', true]);
@@ -61,24 +61,30 @@ test('a survey step can be stopped, and gives way to real gas', async (t) => {
   const page = await open(t, `${ship.url}/survey`);
   const dialog = page.getByRole('dialog');
   const running = page.getByRole('region', { name: 'The running step' });
-  const useGas = async () => {
+  const useGas = async (expiry = '2999-01-01') => {
     await press(page, 'Use test gas');
-    await press(dialog, 'Yes, go ahead');
+    await dialog.getByLabel('Test gas, ppm').fill('100');
+    await dialog.getByLabel('Lot number').fill('L-7');
+    await dialog.getByLabel('Expiry date').fill(expiry);
+    await press(dialog, 'Yes, start');
   };
   await press(page, 'Begin a survey');
   await press(dialog, 'Begin');
+  await useGas('2020-01-31');
+  await reads(dialog, /This bottle expired on 2020-01-31/);
+  await press(dialog, 'Cancel');
   await useGas();
   await reads(running, /Apply test gas to AT-101/);
   await press(running, 'Stop');
-  await reads(page.locator('.survey-detail'), /Abandoned: stopped by the surveyor/);
+  await reads(page.locator('.survey-detail'), /100 ppm, lot L-7, expiry 2999-01-01.* Not finished: stopped by the surveyor/);
 
   await useGas();
   await running.waitFor();
   await ship.hold('AT-301', 40);
-  await reads(page.locator('.survey-detail'), /Abandoned: an alarm came that the test did not cause/);
+  await reads(page.locator('.survey-detail'), /Not finished: (a real alarm came|the controller)/);
   await reads(banner(page), /Fish hold/);
   await useGas();
-  await reads(dialog, /An alarm stands/);
+  await reads(dialog, /An alarm is active/);
   assert.deepEqual(await ship.waiting(), ['gas_alarm:AT-301']);
 });
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -22,18 +23,22 @@ func layOut(r *survey.Report) *document.Document {
 	}
 	switch r.Verdict {
 	case survey.Fail:
-		d.Summary = append(d.Summary, "What failed is listed first under Open items.")
+		d.Summary = append(d.Summary, "Open items lists the failures first.")
 	case survey.Open:
-		d.Summary = append(d.Summary, "Nothing has failed. What remains is listed under Open items.")
+		d.Summary = append(d.Summary, "Nothing has failed. Open items lists what remains.")
+	}
+	if r.Periodic {
+		d.Title = "Ammonia detection and safety system: periodic survey report"
+		d.Summary = append(d.Summary, "This is the short periodic survey. It does not test every set point, fault, plant alarm or button, nor the doors and air flows.")
 	}
 	if r.Simulated {
 		d.Banner = "SIMULATED PLANT: not a test of the ship's equipment"
 		d.Summary = append(d.Summary, "This run tests the controller and the vessel file against a simulated plant. It does not replace the survey on board.")
 	}
 	d.Sections = []document.Section{
-		particulars(r), byClause(r), openItems(r), designChecks(r),
+		particulars(r), byClause(r), equipment(r), openItems(r), designChecks(r),
 		{Title: "Cause and effect", Grid: grid(r.Matrix), NewPage: true, Notes: []string{
-			"What the controller's own logic does with this vessel file. The steps do not rely on it: they take what they expect from the rules.",
+			"This is what the controller's logic does with this vessel file. The steps do not depend on it: their expected results come from the rules.",
 			r.Matrix.Legend,
 		}},
 		steps(r), signatures(r),
@@ -50,22 +55,6 @@ func grid(m survey.Matrix) *document.Grid {
 		g.Rows = append(g.Rows, document.GridRow{Label: row.Cause, Cells: row.Cells})
 	}
 	return g
-}
-
-func particulars(r *survey.Report) document.Section {
-	t := document.Table{Widths: []float64{24, 76}}
-	t.Fact(document.Body, "Vessel", r.Vessel.Name+" ("+r.Vessel.ID+")")
-	t.Fact(document.Body, "Rule set", r.Vessel.Rules)
-	t.Fact(document.Body, "Survey", r.ID+", from "+moment(r.Begun)+" to "+moment(r.Updated))
-	t.Fact(document.Body, "Carried out by", strings.Join(r.Actors, ", "))
-	t.Fact(document.Body, "Software", r.Software+". It is not type-approved.")
-	addHashes(&t, r)
-	return document.Section{Title: "Particulars", Tables: []document.Table{t}}
-}
-
-func addHashes(t *document.Table, r *survey.Report) {
-	t.Add(document.Body, document.Cell{Text: "Vessel file, SHA-256", Label: true}, document.Cell{Text: r.Vessel.FileHash, Code: true})
-	t.Add(document.Body, document.Cell{Text: fmt.Sprint("Log head, event ", r.Log.Seq), Label: true}, document.Cell{Text: r.Log.Hash, Code: true})
 }
 
 // tests lists the rules' tests, each with the part of a step's clause that names it.
@@ -108,7 +97,7 @@ func byClause(r *survey.Report) document.Section {
 }
 
 func openItems(r *survey.Report) document.Section {
-	s := document.Section{Title: "Open items", NewPage: len(r.OpenItems) > 0}
+	s := document.Section{Title: "Open items"}
 	if len(r.OpenItems) == 0 {
 		s.Notes = []string{"None."}
 		return s
@@ -139,16 +128,23 @@ func designChecks(r *survey.Report) document.Section {
 		}
 		t.Add(document.Body, append(document.Texts(check.Clause, check.Text, check.Required, check.Actual), result)...)
 	}
-	return document.Section{Title: "Design checks", Tables: []document.Table{t}, Notes: []string{"Worked out from the figures in the vessel file, which the product takes on trust."}}
+	return document.Section{Title: "Design checks", Tables: []document.Table{t}, Notes: []string{"Calculated from the figures in the vessel file. The product cannot verify those figures."}}
 }
 
 func signatures(r *survey.Report) document.Section {
 	t := document.Table{Widths: []float64{24, 76}}
 	t.Add(document.Body, document.Cell{Text: "Verdict", Label: true}, document.Cell{Text: headlines[r.Verdict] + ". " + r.Summary, Tone: tones[r.Verdict]})
+	if r.Simulated {
+		t.Add(document.Body, document.Cell{Text: "Plant", Label: true}, document.Cell{Text: "Simulated. This report is no evidence about the ship.", Tone: document.Doubtful})
+	}
+	t.Fact(document.Body, "Scope", choose(r.Periodic, "Periodic survey", "Full survey")+" of "+r.Vessel.Name+"; vessel file revision: "+cmp.Or(r.Vessel.Revision, "not stated"))
 	addHashes(&t, r)
+	t.Fact(document.Body, "Surveyor's decision", "[   ] Accepted        [   ] Accepted with conditions        [   ] Not accepted")
+	t.Fact(document.Body, "Society and reference", "")
+	t.Fact(document.Body, "Conditions", "")
 	return document.Section{
-		Title: "Signatures", Tables: []document.Table{t}, Signers: []string{"Attending surveyor", "Chief engineer", "For the yard or installer"},
-		Notes: []string{"This report records what was observed. Accepting the installation is for the surveyor."},
+		Title: "Approval", Tables: []document.Table{t}, Signers: []string{"Attending surveyor", "Chief engineer", "For the yard or installer"},
+		Notes: []string{"This report records what was observed. Only the surveyor can accept the installation."},
 	}
 }
 

@@ -35,6 +35,11 @@ func writePDF(w io.Writer, r *survey.Report) error {
 	return err
 }
 
+// Printing is how a controller tells of [Unprintable] letters.
+type Printing struct {
+	Warning string `json:"warning"`
+}
+
 // Unprintable warns of the letters in a report that the PDF cannot print. It is empty if there are none.
 func Unprintable(r *survey.Report) string {
 	warning, _ := layOut(r).WritePDF(io.Discard) // an error is reported where the file is written

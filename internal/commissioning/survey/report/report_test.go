@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/zlib"
 	"encoding/json"
+	"errors"
 	"html"
 	"io"
 	"os"
@@ -12,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf16"
+
+	"github.com/google/go-cmp/cmp"
 
 	"nh3guard/internal/commissioning/survey"
 )
@@ -82,7 +85,7 @@ func TestBothDocumentsHoldTheWholeRecord(t *testing.T) {
 	holds(t, "the first page", pdf[0], headlines[r.Verdict], r.Vessel.Name, r.Software, r.Vessel.FileHash, r.Log.Hash)
 	for where, text := range map[string]string{"the PDF": strings.Join(pdf, ""), "the HTML": html.UnescapeString(string(render(t, writeHTML, r)))} {
 		holds(t, where, text, r.Vessel.FileHash, r.Log.Hash, r.Checks[0].Text, r.Matrix.Rows[0].Cause, r.OpenItems[0].Title,
-			"ABS 5-12-8/5.17.2", "Test gas; surveyor", "acted at 312.0 ppm", "; events ", "Rightly at rest",
+			"ABS 5-12-8/5.17.2", "Test gas; surveyor", "acted at 312.0 ppm", "; events ", "Off, as required",
 			"31.5 air changes", "FAIL. Judged by a person", "Attending surveyor", "Signature")
 		if strings.Contains(text, "SIMULATED") {
 			t.Errorf("%s of a survey on board says that it is simulated", where)
@@ -139,4 +142,30 @@ func TestAFailedWriteLeavesTheEarlierFile(t *testing.T) {
 	if err := Prepare(filepath.Join(dir, "report.json")); err == nil {
 		t.Error("a file was taken for a folder")
 	}
+}
+
+// The fixture is the first release's factory test, cut down to two steps.
+func TestAReportInFormat1OpensWhole(t *testing.T) {
+	data, err := os.ReadFile("../testdata/report-1.json")
+	var r survey.Report
+	var stored, again map[string]any
+	if err = errors.Join(err, json.Unmarshal(data, &r), json.Unmarshal(data, &stored)); err == nil {
+		err = json.Unmarshal(render(t, writeJSON, &r), &again)
+	}
+	if diff := cmp.Diff(stored, again); err != nil || diff != "" {
+		t.Fatalf("%v (-stored +read):\n%s", err, diff)
+	}
+	holds(t, "the PDF", strings.Join(pages(t, &r), ""), r.Steps[0].Title, "did not record them")
+}
+
+func TestTheParticularsAndWhatWasWithheld(t *testing.T) {
+	r := fixture(t)
+	v := &r.Vessel
+	v.IMO, v.ClassNumber, v.Flag, v.Owner, v.Yard, v.Revision, v.Date = "0000000", "C-12", "Viet Nam", "An owner", "A yard", "Rev B", "2030-01-02"
+	v.Links = []survey.Link{{Name: "plc", Endpoint: "opc.tcp://192.0.2.10:4840", Servers: []string{"A server"}, Simulated: true}}
+	v.Detectors = []survey.Detector{{Tag: "GAS-2", Space: "hold", RangePPM: 1000, Make: "A maker", SerialNumber: "SN-42"}}
+	r.Periodic, r.Steps[0].Bottle = true, &survey.Bottle{PPM: 100, Lot: "L-7", Expiry: "2031-01-01"}
+	r.Steps[0].Trials = []survey.Trial{{Outputs: []survey.OutputResult{{Tag: "XV", Name: "A valve", Expected: true, Withheld: true}}, ConfirmationMS: new(int64(20_000))}}
+	holds(t, "the PDF", strings.Join(pages(t, r), ""), v.IMO, v.ClassNumber, v.Flag, v.Owner, v.Yard, v.Revision, v.Date, v.Links[0].Endpoint, "SIMULATED: A server",
+		"A maker SN-42", "short periodic survey", "lot L-7, expiry 2031-01-01", "A valve withheld withheld", "waited 20.00 s", "Accepted with conditions")
 }

@@ -15,15 +15,17 @@ var methodWords = map[survey.Method]string{
 	survey.Simulated: "Simulated at the PLC",
 	survey.Injected:  "Injected into the controller",
 	survey.TestGas:   "Test gas",
-	survey.ByHand:    "By hand, at the equipment",
+	survey.ByHand:    "Manually, at the equipment",
+	survey.Commanded: "A command to the controller",
 	survey.Judged:    "Judged by a person",
 }
 
 func steps(r *survey.Report) document.Section {
 	s := document.Section{Title: "Steps", NewPage: true, Notes: []string{
-		"Command and feedback times count from the stimulus; with test gas or by hand, from when the controller showed it. " +
-			"They leave out a detector's own response. Event numbers are those of the controller's log.",
-		"Outputs are seen at the PLC. An output without a feedback time may have been commanded and still not have moved.",
+		"Command and feedback times count from the stimulus. For test gas and manual tests, they count from when the controller showed it. " +
+			"They do not include a detector's response time. Event numbers are those of the controller's log.",
+		"Outputs are seen at the PLC. Without feedback, only a witness can confirm that the equipment moved.",
+		"Withheld means that the controller decided to operate the output, and the test prevented it. Another step operates that output.",
 	}}
 	for i := range r.Steps {
 		s.Tables = append(s.Tables, stepTable(&r.Steps[i]))
@@ -38,7 +40,13 @@ func stepTable(step *survey.Step) document.Table {
 	if step.Stimulus != "" {
 		t.Fact(document.Body, "Stimulus", circumstances(step.Summary))
 	}
+	if step.Bottle != nil {
+		t.Fact(document.Body, "Test gas", step.Bottle.String())
+	}
 	t.Fact(document.Body, "Expected", step.Expected)
+	if step.Witness != "" && step.Stimulus != survey.Simulated {
+		t.Fact(document.Body, "To witness", step.Witness)
+	}
 	for _, problem := range step.Problems {
 		t.Add(document.Body, document.Cell{Text: "Observed", Label: true}, document.Cell{Text: problem, Span: len(t.Widths) - 1, Tone: document.Bad})
 	}
@@ -92,17 +100,27 @@ func addTrial(t *document.Table, trial survey.Trial) {
 			continue
 		}
 		observed := document.Cell{Text: "acted" + atReading(out.PPM)}
+		expected := choose(out.Expected, "acts", "stays off")
+		if out.Withheld {
+			expected, observed.Text = "withheld", "withheld"
+		}
 		if out.Problem != "" {
 			observed = document.Cell{Text: out.Problem, Tone: document.Bad}
 		}
-		what := document.Texts(out.Tag, out.Name, choose(out.Expected, "acts", "rests"))
+		what := document.Texts(out.Tag, out.Name, expected)
 		t.Add(document.Body, slices.Concat(what, []document.Cell{observed}, document.Numbers(seconds(out.CommandMS), seconds(out.FeedbackMS), event(out.Event)))...)
 	}
 	if len(already) > 0 {
-		t.Fact(document.Quiet, "Already acting", strings.Join(already, ", "))
+		t.Fact(document.Quiet, "Already active", strings.Join(already, ", "))
 	}
 	if len(trial.Resting) > 0 {
-		t.Fact(document.Quiet, "Rightly at rest", strings.Join(trial.Resting, ", "))
+		t.Fact(document.Quiet, "Off, as required", strings.Join(trial.Resting, ", "))
+	}
+	if len(trial.Unseen) > 0 {
+		t.Fact(document.Quiet, "No feedback", strings.Join(trial.Unseen, ", "))
+	}
+	if trial.ConfirmationMS != nil {
+		t.Fact(document.Body, "Confirmation", "The trip waited "+seconds(trial.ConfirmationMS)+" for a second detector.")
 	}
 }
 

@@ -27,7 +27,8 @@ func (s surveying) Routes() []api.Route {
 	routes := []api.Route{
 		{Pattern: "GET /survey", Role: accounts.Anyone, Page: "survey.html"},
 		{Pattern: "GET /api/v1/survey", Role: accounts.Surveyor, Handler: s.status},
-		{Pattern: "POST /api/v1/survey/begin", Role: accounts.Surveyor, Handler: surveyAction(s, s.begin)},
+		{Pattern: "GET /api/v1/survey/printing", Role: accounts.Surveyor, Handler: s.printing},
+		{Pattern: "POST /api/v1/survey/begin", Role: accounts.Surveyor, Handler: surveyAction(s, s.survey.Begin)},
 		{Pattern: "POST /api/v1/survey/run", Role: accounts.Surveyor, Handler: surveyAction(s, s.survey.Start)},
 		{Pattern: "POST /api/v1/survey/stop", Role: accounts.Surveyor, Handler: surveyAction(s, s.stop)},
 		{Pattern: "POST /api/v1/survey/result", Role: accounts.Surveyor, Handler: surveyAction(s, s.survey.Enter)},
@@ -49,12 +50,15 @@ func (s surveying) status(w http.ResponseWriter, r *http.Request) {
 }
 
 // Beginning is the body of a request to begin a survey.
-type Beginning struct {
-	Replaces string `json:"replaces"`
-}
+type Beginning = survey.Beginning
 
-func (s surveying) begin(ctx context.Context, actor string, body Beginning) error {
-	return s.survey.Begin(ctx, actor, body.Replaces)
+// printing says which letters the PDF cannot print. That depends on the fonts of this computer.
+func (s surveying) printing(w http.ResponseWriter, _ *http.Request) {
+	var answer report.Printing
+	if record := s.survey.Status().Report; record != nil {
+		answer.Warning = report.Unprintable(record)
+	}
+	api.WriteJSON(w, http.StatusOK, answer)
 }
 
 func (s surveying) stop(_ context.Context, actor string, _ struct{}) error {

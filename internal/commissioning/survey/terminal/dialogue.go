@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,7 +26,7 @@ var (
 
 // answers is the word that picks each method.
 var answers = map[survey.Method]string{
-	survey.Injected: "inject", survey.TestGas: "gas", survey.ByHand: "run", survey.Judged: "pass",
+	survey.Injected: "inject", survey.TestGas: "gas", survey.ByHand: "run", survey.Commanded: "run", survey.Judged: "pass",
 }
 
 // offer shows a step, and does with it what the surveyor says.
@@ -42,6 +43,12 @@ func (s *session) offer(ctx context.Context, step survey.Step) error {
 		s.say("  %-9s %s", answerFor(step, way)+":", way.Instruction)
 	}
 	for {
+		if steps := s.status.Report.Steps; step.Number <= len(steps) && steps[step.Number-1].ID == step.ID {
+			step = steps[step.Number-1]
+		}
+		if step.AwaitsWitness {
+			s.say("  Type pass only if you saw this: %s", step.Witness)
+		}
 		err := s.choose(ctx, step)
 		if refusal, ok := errors.AsType[*client.Error](err); ok && refusal.Status == http.StatusConflict {
 			s.say("  Refused. %s", refusal.Message)
@@ -63,6 +70,9 @@ func (s *session) choose(ctx context.Context, step survey.Step) error {
 	for _, way := range step.Ways {
 		choices = append(choices, answerFor(step, way))
 	}
+	if step.AwaitsWitness {
+		choices = append(choices, "pass")
+	}
 	answer, err := s.ask(ctx, strings.Join(choices, ", ")+", fail, skip or quit?")
 	answer = strings.ToLower(answer)
 	entry := survey.Entry{Survey: s.status.Report.ID, Step: step.ID}
@@ -80,7 +90,7 @@ func (s *session) choose(ctx context.Context, step survey.Step) error {
 		s.say("  Type one of these words, such as %s.", choices[0])
 		return errAgain
 	case answer == "flow":
-		if entry.FlowM3PerHour, err = s.askFlow(ctx); err != nil {
+		if entry.FlowM3PerHour, err = s.askNumber(ctx, "The measured flow, in m³/h:"); err != nil {
 			return err
 		}
 		return s.enter(ctx, step, entry, "A note, such as the instrument used (or none):")
@@ -92,12 +102,21 @@ func (s *session) choose(ctx context.Context, step survey.Step) error {
 	}
 }
 
-func (s *session) run(ctx context.Context, step survey.Step, way survey.Way) error {
+func (s *session) run(ctx context.Context, step survey.Step, way survey.Way) (err error) {
+	request := survey.Request{Survey: s.status.Report.ID, Step: step.ID, Method: way.Method, Confirm: true}
+	if way.Method == survey.TestGas {
+		if request.Bottle, err = s.askBottle(ctx); err != nil {
+			return err
+		}
+	}
+	if step.Witness != "" {
+		s.say("  You must then confirm this, so watch it: %s", step.Witness)
+	}
 	s.say("  This will really happen:")
 	for _, warning := range way.Warnings {
 		s.say("    - %s", warning)
 	}
-	answer, err := s.ask(ctx, "Tell the crew, and see that everyone is clear. Type yes to go ahead:")
+	answer, err := s.ask(ctx, "Tell the crew, and make sure that nobody is in danger. Type yes to start:")
 	if err != nil {
 		return err
 	}
@@ -106,14 +125,36 @@ func (s *session) run(ctx context.Context, step survey.Step, way survey.Way) err
 		return errAgain
 	}
 	// An interruption waits for the answer, or a step could be left running unseen.
-	err = s.post(context.WithoutCancel(ctx), "/run", survey.Request{Survey: s.status.Report.ID, Step: step.ID, Method: way.Method, Confirm: true})
+	err = s.post(context.WithoutCancel(ctx), "/run", request)
 	if err == nil {
+		s.bottle = cmp.Or(request.Bottle, s.bottle)
 		err = s.follow(ctx, true)
 	}
-	if err == nil {
-		s.show(step.Number)
+	if err != nil {
+		return err
 	}
-	return err
+	s.show(step.Number)
+	if steps := s.status.Report.Steps; step.Number <= len(steps) && steps[step.Number-1].AwaitsWitness {
+		return errAgain
+	}
+	return nil
+}
+
+func (s *session) askBottle(ctx context.Context) (*survey.Bottle, error) {
+	if s.bottle != nil {
+		if answer, err := s.ask(ctx, "Is it the same bottle ("+s.bottle.String()+")? Type yes or no:"); err != nil || strings.EqualFold(answer, "yes") {
+			return s.bottle, err
+		}
+	}
+	ppm, err := s.askNumber(ctx, "The concentration on the bottle, in ppm:")
+	if err != nil {
+		return nil, err
+	}
+	bottle := &survey.Bottle{PPM: *ppm}
+	if bottle.Lot, err = s.ask(ctx, "Its lot number:"); err == nil {
+		bottle.Expiry, err = s.ask(ctx, "Its expiry date, as year-month-day:")
+	}
+	return bottle, err
 }
 
 func (s *session) enter(ctx context.Context, step survey.Step, entry survey.Entry, question string) (err error) {
@@ -133,7 +174,7 @@ func (s *session) show(number int) {
 	}
 	step := s.status.Report.Steps[number-1]
 	if n := len(step.Others); n > 0 && step.Others[n-1].Time.After(step.Time) {
-		s.say("  %s The earlier result stands: %s.", step.Others[n-1].Observed, step.Result)
+		s.say("  %s The earlier result still applies: %s.", step.Others[n-1].Observed, step.Result)
 		return
 	}
 	s.say("  %s. %s", strings.ToUpper(string(step.Result)), step.Observed)
@@ -147,8 +188,8 @@ func (s *session) show(number int) {
 // plainNumber leaves out 7,500 and 7.500, each of which means two things.
 var plainNumber = regexp.MustCompile(`^\d{1,9}([.,]\d{1,2})?$`)
 
-func (s *session) askFlow(ctx context.Context) (*float64, error) {
-	answer, err := s.ask(ctx, "The measured flow, in m³/h:")
+func (s *session) askNumber(ctx context.Context, question string) (*float64, error) {
+	answer, err := s.ask(ctx, question)
 	if err != nil {
 		return nil, err
 	}
@@ -156,8 +197,8 @@ func (s *session) askFlow(ctx context.Context) (*float64, error) {
 		s.say("  Give a number without a thousands separator, such as 7500.")
 		return nil, errAgain
 	}
-	flow, err := strconv.ParseFloat(strings.Replace(answer, ",", ".", 1), 64)
-	return &flow, err
+	number, err := strconv.ParseFloat(strings.Replace(answer, ",", ".", 1), 64)
+	return &number, err
 }
 
 // ask returns the next line. The end of the input means quit.

@@ -32,13 +32,16 @@ type Options struct {
 	Typed bool
 	Dir   string // for the report
 	New   bool   // set any earlier survey aside
-	Steps []int  // their numbers; by default, all that have not passed
+	// Periodic makes a survey that is begun here the short one.
+	Periodic bool
+	Steps    []int // their numbers; by default, all that have not passed
 }
 
 type session struct {
 	Options
 	lines  <-chan string
 	status survey.Status
+	bottle *survey.Bottle // the last that was used
 }
 
 // Run goes through the steps, then downloads the report. However it ends, it
@@ -62,6 +65,10 @@ func Run(ctx context.Context, options Options) (*survey.Report, error) {
 	if saveErr := errors.Join(s.refresh(ctx), s.download(ctx, s.Dir)); saveErr != nil {
 		return nil, errors.Join(err, saveErr)
 	}
+	var printing report.Printing
+	if s.Client.Get(ctx, path+"/printing", nil, &printing) == nil && printing.Warning != "" { // an earlier release has no such route
+		s.say("\nWarning: %s The controller's computer makes the report.", printing.Warning)
+	}
 	return s.status.Report, err
 }
 
@@ -74,6 +81,8 @@ func (s *session) open(ctx context.Context) error {
 	switch {
 	case s.status.Stale != "" && !s.New:
 		return fmt.Errorf("%s (Use --new.)", s.status.Stale)
+	case old != nil && !s.New && s.Periodic && !old.Periodic:
+		return fmt.Errorf("survey %s is a full survey: add --new to replace it with a periodic one", old.ID)
 	case old != nil && !s.New:
 		s.say("Resuming survey %s of %s. %s", old.ID, old.Vessel.Name, old.Summary)
 		return s.rejoin(ctx)
@@ -85,7 +94,7 @@ func (s *session) open(ctx context.Context) error {
 		s.say("The earlier survey's report is kept in %s.", dir)
 		replaces = old.ID
 	}
-	if err := s.post(ctx, "/begin", map[string]string{"replaces": replaces}); err != nil {
+	if err := s.post(ctx, "/begin", survey.Beginning{Replaces: replaces, Periodic: s.Periodic}); err != nil {
 		return err
 	}
 	s.say("Survey %s of %s begun, with %d steps.", s.status.Report.ID, s.status.Report.Vessel.Name, len(s.status.Report.Steps))
@@ -98,6 +107,9 @@ func (s *session) walk(ctx context.Context) error {
 		if number < 1 || number > total {
 			return fmt.Errorf("there is no step %d: this survey has steps 1 to %d", number, total)
 		}
+	}
+	if s.status.Report.Simulated {
+		s.say("The plant is SIMULATED. This survey is no evidence about the ship.")
 	}
 	for i := range total {
 		if s.status.Report == nil || s.status.Report.ID != id {
@@ -156,7 +168,7 @@ func (s *session) stop(ctx context.Context) error {
 	if err := s.post(ctx, "/stop", struct{}{}); err != nil {
 		s.say("The step was not stopped: %v", err)
 	} else {
-		s.say("The step is stopped, and is bringing the plant back to rest. Check the panel.")
+		s.say("The step is stopped, and is returning the plant to normal. Check the panel.")
 	}
 	return errQuit
 }

@@ -9,9 +9,11 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"nh3guard/internal/accounts"
 	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/simulator"
 	"nh3guard/internal/terminal/client"
 	"nh3guard/internal/testkit"
 	"nh3guard/internal/testkit/surveytest"
@@ -21,7 +23,7 @@ import (
 
 // The numbers of some of the test vessel's steps.
 const (
-	alarmStep, shutdownStep, doorStep, flowStep, escalationStep = 1, 2, 7, 8, 15
+	alarmStep, shutdownStep, sensorStep, doorStep, flowStep, restartStep, escalationStep = 1, 2, 4, 11, 12, 20, 23
 )
 
 func converse(t *testing.T, options Options, answers string, wanted ...string) *survey.Report {
@@ -50,7 +52,7 @@ func TestASurveyFromTheTerminal(t *testing.T) {
 	if screen, _ := ship.Plant.Output("SCREEN-1"); first.Steps[alarmStep-1].Result != survey.Pass || !screen.ChangedAt.IsZero() {
 		t.Fatalf("%s Water ran without a yes: %v", first.Summary, !screen.ChangedAt.IsZero())
 	}
-	converse(t, options, "quit", "Resuming survey "+first.ID, "Step 2 of")
+	converse(t, options, "quit", "Resuming survey "+first.ID, "Step 2 of", "The plant is SIMULATED")
 
 	options.Steps = []int{doorStep, flowStep}
 	report := converse(t, options, "fail||fail|The seal is torn|flow|3,150|flow|3 150,5|Vane anemometer",
@@ -67,6 +69,21 @@ func TestASurveyFromTheTerminal(t *testing.T) {
 		if data, err := os.ReadFile(filepath.Join(options.Dir, file)); err != nil || !strings.HasPrefix(string(data), start) {
 			t.Errorf("%s: %v, %.20q", file, err, data)
 		}
+	}
+}
+
+func TestABottleAWitnessAndLettersThatCannotBePrinted(t *testing.T) {
+	t.Parallel()
+	ship := surveytest.LaunchWith(t, simulator.Options{WatchdogTime: time.Hour, ManualStart: true}, "Test skiff", "Skiff 🐟")
+	options := Options{Client: ship.Client(t, accounts.Surveyor), Dir: t.TempDir(), Steps: []int{sensorStep, restartStep}}
+	report := converse(t, options, "gas|100|L-7|2020-01-31|yes|skip|run|yes|pass|Seen",
+		"Refused. This bottle expired on 2020-01-31", "Type pass only if you saw this: These stopped or closed", "Warning: The PDF cannot print 1 of")
+	if step := report.Steps[restartStep-1]; step.Result != survey.Pass || !strings.HasSuffix(step.Observed, "Seen") {
+		t.Errorf("the step is %+v", step.Summary)
+	}
+	options.New, options.Periodic, options.Steps = true, true, nil
+	if short := converse(t, options, "quit"); !short.Periodic || len(short.Steps) >= len(report.Steps) {
+		t.Errorf("the periodic survey has %d steps", len(short.Steps))
 	}
 }
 

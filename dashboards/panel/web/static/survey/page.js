@@ -8,8 +8,8 @@ import { may } from '../ui/control.js';
 import { refusalList, tell } from '../ui/dialog.js';
 import { startPanel } from '../ui/panel.js';
 import { askToBegin } from './dialogs.js';
-import { reportAddress, request, survey } from './status.js';
-import { resultBadge, stepDetail } from './step.js';
+import { printingWarning, reportAddress, request, survey } from './status.js';
+import { resultBadge, stepBadge, stepDetail } from './step.js';
 
 /** @import {Child} from '../lib/dom.js' */
 /** @import {Report, Running, Status, Step} from './status.js' */
@@ -20,17 +20,24 @@ import { resultBadge, stepDetail } from './step.js';
  */
 let unfolded;
 
-const host = mount(startPanel(() => 'survey'), 'div.stack');
+let printing = '';
+
+async function checkPrinting() {
+  printing = await printingWarning().catch(explain);
+  redraw();
+}
+
+const host = mount(startPanel(() => 'survey'), 'div.stack', { lang: 'en' });
 watch(() => render(host, view()));
 
 function view() {
   if (!live.session) return null;
   if (!may('test')) {
-    return introduction('This page needs the surveyor role. A surveyor’s account is made with: nh3guard user add NAME --role surveyor',
+    return introduction('This page needs the surveyor role. To make a surveyor’s account: nh3guard user add NAME --role surveyor',
       live.session.has_accounts && h('a.button.primary', { href: loginAddress() }, 'Log in'));
   }
   const status = survey.value;
-  const notices = refusalList([survey.error, status?.stale ?? ''].filter(Boolean));
+  const notices = refusalList([survey.error, status?.stale ?? '', printing].filter(Boolean));
   if (!status?.report) {
     return [notices, status && introduction('A guided demonstration of every detector, alarm and output. Each step says what will happen, and waits for your yes.',
       h('button.button.primary', { type: 'button', onclick: () => askToBegin(null) }, 'Begin a survey'))];
@@ -49,10 +56,11 @@ function overview(report, { running }) {
   const design = report.open_items.filter((item) => !item.step);
   return h('section.card.survey-overview', null,
     h('div.toolbar', null,
-      h('h2', null, 'Survey ', resultBadge(report.verdict)),
-      ['pdf', 'html', 'json'].map((extension) => h('a.button', { href: reportAddress(extension), download: true },
+      h('h2', null, report.periodic ? 'Periodic survey ' : 'Survey ', resultBadge(report.verdict)),
+      ['pdf', 'html', 'json'].map((extension) => h('a.button', { href: reportAddress(extension), download: true, onclick: extension === 'pdf' ? checkPrinting : undefined },
         icon('download'), h('span.unseen', null, 'Report as '), extension.toUpperCase())),
       h('button.button', { type: 'button', disabled: running !== null, onclick: () => askToBegin(report) }, 'New survey')),
+    report.simulated && h('p.survey-warnings', null, h('b', null, 'Simulated plant.'), ' This survey is no evidence about the ship.'),
     h('p.quiet', null, report.summary),
     h('div.survey-bar', { 'aria-hidden': 'true' }, report.steps.map(({ result }) => h('span', { 'data-result': result }))),
     design.length > 0 && h('details', null, h('summary', null, 'Design checks that have not passed'),
@@ -74,7 +82,8 @@ function progress(report, running) {
     icon('test'),
     h('div', null,
       h('p.quiet', null, `Step ${step?.number}: ${step?.title} · ${running.actor}`),
-      h('p', { role: 'status' }, h('b', null, running.prompt))),
+      h('p', { role: 'status' }, h('b', null, running.prompt)),
+      live.state?.test?.withholds && h('p.quiet', null, 'Water, valves, stops and power isolation are withheld for this test only.')),
     typeof reading === 'number' && h('p.reading', null, h('b', null, number(reading)), h('small', null, ' ppm')),
     h('button.button.primary', { type: 'button', onclick: stop }, 'Stop'));
 }
@@ -102,7 +111,7 @@ function steps(report, { running, stale }) {
     return h('li', { key: step.id },
       h('button.survey-step', { type: 'button', 'aria-expanded': String(open), onclick },
         h('span.quiet', null, step.number), h('b', null, step.title),
-        step.id === running?.step ? h('span.badge', { 'data-tone': 'note' }, 'Running') : resultBadge(step.result)),
+        step.id === running?.step ? h('span.badge', { 'data-tone': 'note' }, 'Running') : stepBadge(step)),
       open && stepDetail(report, step, !running && !stale));
   };
   return places.map((group) => h('section.card.survey-steps', { key: group[0].id }, h('h3.eyebrow', null, group[0].place), h('ul', null, group.map(item))));

@@ -13,6 +13,9 @@ export function resultBadge(result) {
   return h('span.badge', { 'data-tone': result === 'fail' && 'alarm' }, icon(result === 'pass' ? 'tick' : 'cross'), result);
 }
 
+/** @param {Step} step */
+export const stepBadge = (step) => (step.awaits_witness ? h('span.badge', { 'data-tone': 'note' }, 'Witness') : resultBadge(step.result));
+
 /**
  * @param {Report} report
  * @param {Step} step
@@ -27,10 +30,13 @@ export function stepDetail(report, step, idle) {
       fact('Clause', step.clause),
       fact('Expected', step.expected),
       fact('To do', ...step.ways.filter((way) => way.method === 'judged').map((way) => way.instruction)),
+      fact('To witness', ...(step.witness ? [step.witness] : [])),
+      fact('Test gas', ...(step.bottle ? [`${number(step.bottle.ppm)} ppm, lot ${step.bottle.lot || 'not recorded'}, expiry ${step.bottle.expiry || 'not recorded'}`] : [])),
       fact('Observed', ...observed, ...step.remarks),
       fact('Done', ...(step.time ? [circumstances(step)] : [])),
       fact('Also tried', ...step.other_attempts.map((other) => `${words(other.result)}: ${other.observed} ${circumstances(other)}`))),
     step.ways.length > 0 && h('div.survey-actions', null,
+      step.awaits_witness && h('button.button.primary', { type: 'button', disabled: !idle, onclick: () => askForResult(report, step, 'pass') }, 'Confirm as witness'),
       step.ways.map((way) => wayButton(report, step, way, idle)),
       h('button.button', { type: 'button', disabled: !idle, onclick: () => askForResult(report, step, 'fail') }, 'Record a failure')),
     step.trials.map(trialTable));
@@ -53,17 +59,17 @@ function wayButton(report, step, way, idle) {
 /** @param {Summary} attempt */
 function circumstances({ stimulus = '', actor, time = '', first_event: first, last_event: last }) {
   const events = first === last ? `event ${last}` : `events ${first} to ${last}`;
-  return `${words(stimulus)}; ${actor}, ${dateAndClock(time)}${last ? `; ${events}` : ''}.`;
+  return `${actor ? `${stimulus === 'by_hand' ? 'Manually' : words(stimulus)}; ${actor}, ` : ''}${dateAndClock(time)}${last ? `; ${events}` : ''}.`;
 }
 
 /** @param {Trial} trial */
-function trialTable({ stimulus, reading, outputs, resting }) {
+function trialTable({ stimulus, reading, outputs, resting, unseen, confirmation_ms: confirmation }) {
   /** @param {number | null} ms */
   const seconds = (ms) => (ms === null ? '–' : `${(ms / 1000).toFixed(2)} s`);
   /** @param {Effect} effect */
-  const row = ({ tag, name, already, ppm, problem, command_ms: command, feedback_ms: feedback }) => h('tr', { 'data-failed': Boolean(problem) },
+  const row = ({ tag, name, already, withheld, ppm, problem, command_ms: command, feedback_ms: feedback }) => h('tr', { 'data-failed': Boolean(problem) },
     h('th', { scope: 'row' }, tag, h('span.quiet', null, ` ${name}`)),
-    h('td', null, problem ?? (already ? 'already acting' : 'acted'), ppm !== undefined && ` at ${number(ppm)} ppm`),
+    h('td', null, problem ?? (withheld ? 'withheld' : already ? 'already active' : 'acted'), ppm !== undefined && ` at ${number(ppm)} ppm`),
     h('td', null, seconds(command)),
     h('td', null, seconds(feedback)));
   return h('div.survey-trial', null,
@@ -71,5 +77,7 @@ function trialTable({ stimulus, reading, outputs, resting }) {
     outputs.length > 0 && h('table.table', null,
       h('thead', null, h('tr', null, ['Output', 'Observed', 'Command', 'Feedback'].map((title) => h('th', { scope: 'col' }, title)))),
       h('tbody', null, outputs.map(row))),
-    h('p.quiet', null, `Rightly at rest: ${resting.join(', ') || 'none'}.`));
+    confirmation !== undefined && h('p', null, `The trip waited ${seconds(confirmation)} for a second detector.`),
+    unseen && h('p.quiet', null, `No feedback: ${unseen.join(', ')}.`),
+    resting.length > 0 && h('p.quiet', null, `Off, as required: ${resting.join(', ')}.`));
 }
