@@ -6,7 +6,7 @@ tasks:
     silent: true
 
   demo:
-    desc: Watch the controller meet a leak on a simulated trawler
+    desc: Show the controller with a leak on a simulated trawler
     cmd: go run ./cmd/nh3guard demo {{.CLI_ARGS}}
 
   test:
@@ -28,13 +28,17 @@ tasks:
     cmd: .ci/run
 
   simulate-logic:
-    desc: Hold the logic against its invariants for ten million random steps
+    desc: Check the logic's invariants for ten million random steps
     cmd: go test ./logic -run '^TestSimulation$' -count 1 -v -timeout 1h -steps 10000000 {{.CLI_ARGS}}
 
   kill:
     desc: Kill the controller at 200 random moments, and check its log and outputs
     deps: [tools]
     cmd: go test -tags integration ./cmd/nh3guard -run '^TestKilledAtRandomMoments$' -count 1 -v -timeout 1h -kills 200 {{.CLI_ARGS}}
+
+  kill-pair:
+    desc: Put a pair of controllers through 200 kills and cuts during leaks
+    cmd: go test -tags integration ./cmd/nh3guard -run '^TestAPairUnderKillsAndCuts$' -count 1 -v -timeout 1h -pair-blows 200 {{.CLI_ARGS}}
 
   bench:
     desc: Measure reaction, bursts, idle load, start-up and the logic's step, on a quiet Linux machine
