@@ -34,17 +34,17 @@ func rankOf(e *logic.Event) rank {
 	case logic.OutputConfirmed, logic.InhibitBegan, logic.InhibitEnded, logic.StopBegan, logic.StopEnded, logic.Calibrated:
 		return protective
 	}
-	if aboutGas(e) || e.Priority == logic.PriorityEmergency ||
+	if aboutGas(e) || e.Data != "" || e.Priority == logic.PriorityEmergency ||
 		e.Kind == logic.OutputDemanded && e.PPM != nil || strings.HasPrefix(e.Alarm, string(logic.OutputFailed)) {
 		return protective
 	}
 	return routine
 }
 
-// aboutGas is true of the events of an alarm at one of the three levels.
+// aboutGas is true of the events of a gas alarm.
 func aboutGas(e *logic.Event) bool {
 	kind, _, _ := strings.Cut(e.Alarm, ":")
-	return slices.Contains([]logic.AlarmKind{logic.GasAlarm, logic.GasShutdown, logic.GasDeEnergise}, logic.AlarmKind(kind))
+	return logic.AlarmKind(kind).IsGas()
 }
 
 // queue holds what is not yet on disk. Its lock is never held for long.
@@ -82,7 +82,7 @@ func newQueue() *queue {
 
 // weight is roughly the bytes that an event takes, in memory and on disk.
 func weight(e *logic.Event) int {
-	return 240 + len(e.Kind) + len(e.Alarm) + len(e.Space) + len(e.Tag) + len(e.Actor) + len(e.Clause) + len(e.Text)
+	return 240 + len(e.Kind) + len(e.Alarm) + len(e.Space) + len(e.Tag) + len(e.Actor) + len(e.Clause) + len(e.Text) + len(e.Data)
 }
 
 func (q *queue) append(events []logic.Event) {

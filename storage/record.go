@@ -87,7 +87,7 @@ func storable(e logic.Event) logic.Event {
 	for _, field := range []*string{(*string)(&e.Kind), &e.Alarm, &e.Space, &e.Tag, &e.Actor, &e.Clause} {
 		*field = clip(*field, maxFieldBytes)
 	}
-	e.Text = clip(e.Text, maxTextBytes)
+	e.Text, e.Data = clip(e.Text, maxTextBytes), clip(e.Data, maxTextBytes)
 	return e
 }
 

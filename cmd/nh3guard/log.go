@@ -15,8 +15,11 @@ import (
 
 	"nh3guard/internal/app"
 	"nh3guard/internal/terminal/client"
+	"nh3guard/internal/upkeep/upkeepapi"
 	"nh3guard/storage"
 )
+
+const dataOrLogUsage = "the controller's data `DIR`, or a file from 'log backup'"
 
 func newLog() *cobra.Command {
 	cmd := &cobra.Command{
@@ -38,21 +41,41 @@ type eventLog interface {
 	Export(context.Context, io.Writer, storage.Format, storage.Query) error
 	Verify(context.Context, ...storage.Head) (storage.Verdict, error)
 	Backup(io.Writer) error
+	Unstored() int
 }
 
 // readsLog gives a command the flags that choose a log, and runs use on that log.
 func readsLog(cmd *cobra.Command, use func(eventLog) error) {
-	data := cmd.Flags().String("data", "", "the controller's data `DIR`, or a backup file")
+	cmd.Args = cobra.NoArgs
+	readsRecords(cmd, dataOrLogUsage, func(from source) error { return use(from.eventLog(cmd.Context())) })
+}
+
+// source is a stopped controller's log, or the way to a running controller.
+type source struct {
+	data    string       // as given; empty with --url
+	stopped *storage.Log // or else
+	running *client.Client
+}
+
+func (s source) eventLog(ctx context.Context) eventLog {
+	if s.stopped != nil {
+		return s.stopped
+	}
+	return remoteLog{ctx, s.running}
+}
+
+// readsRecords gives a command --data and --url. Given the folder of a running controller, it asks that controller.
+func readsRecords(cmd *cobra.Command, dataUsage string, use func(source) error) {
+	data := cmd.Flags().String("data", "", dataUsage)
 	remote := addRemoteFlags(cmd, "")
 	cmd.MarkFlagsOneRequired("data", "url")
 	cmd.MarkFlagsMutuallyExclusive("data", "url")
-	cmd.Args = cobra.NoArgs
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !cmd.Flags().Changed("url") {
 			log, err := storage.ReadLog(*data)
 			switch {
 			case err == nil:
-				return use(log)
+				return use(source{data: *data, stopped: log})
 			case errors.Is(err, storage.ErrDamaged):
 				return err // which is an answer: the log is not sound
 			case !errors.Is(err, storage.ErrInUse):
@@ -67,7 +90,7 @@ func readsLog(cmd *cobra.Command, use func(eventLog) error) {
 			return err
 		}
 		defer connection.Close()
-		return use(remoteLog{cmd.Context(), connection})
+		return use(source{data: *data, running: connection})
 	}
 }
 
@@ -100,7 +123,7 @@ func (r remoteLog) Export(ctx context.Context, w io.Writer, format storage.Forma
 	for _, kind := range q.Kinds {
 		values.Add("kind", string(kind))
 	}
-	return r.download(ctx, w, "/api/v1/events/export", values)
+	return download(ctx, r.client, w, "/api/v1/events/export", values)
 }
 
 func (r remoteLog) Verify(ctx context.Context, witnesses ...storage.Head) (verdict storage.Verdict, err error) {
@@ -112,10 +135,19 @@ func (r remoteLog) Verify(ctx context.Context, witnesses ...storage.Head) (verdi
 	return verdict, err
 }
 
-func (r remoteLog) Backup(w io.Writer) error { return r.download(r.ctx, w, "/api/v1/log/backup", nil) }
+func (r remoteLog) Backup(w io.Writer) error {
+	return download(r.ctx, r.client, w, "/api/v1/log/backup", nil)
+}
 
-func (r remoteLog) download(ctx context.Context, w io.Writer, path string, values url.Values) error {
-	body, err := r.client.Open(ctx, path, values)
+// Unstored is zero if the controller does not say, as one of an earlier release does not.
+func (r remoteLog) Unstored() int {
+	var answer upkeepapi.Unstored
+	_ = r.client.Get(r.ctx, "/api/v1/log/unstored", nil, &answer)
+	return answer.Events
+}
+
+func download(ctx context.Context, from *client.Client, w io.Writer, path string, values url.Values) error {
+	body, err := from.Open(ctx, path, values)
 	if err != nil {
 		return err
 	}

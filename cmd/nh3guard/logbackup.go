@@ -1,12 +1,9 @@
 package main
 
 import (
-	"cmp"
-	"fmt"
-	"os"
-
 	"github.com/spf13/cobra"
 
+	"nh3guard/internal/upkeep/backup"
 	"nh3guard/storage"
 )
 
@@ -16,11 +13,14 @@ func newLogBackup() *cobra.Command {
 		Use:   "backup (--data DIR | --url URL) --out FILE",
 		Short: "Copy the log to a file, even while the controller runs",
 		Long: `Backup copies the events and the saved state, and then verifies the copy. It never
-overwrites a file. Read the copy with 'log export --data FILE'.`,
+overwrites a file. Read the copy with 'log export --data FILE'.
+
+To copy everything that a new computer needs, use 'nh3guard backup'.`,
 		Example: `  nh3guard log backup --data /var/lib/nh3guard --out /media/usb/events-2026-03-01.db`,
 	}
 	readsLog(cmd, func(log eventLog) error {
-		if err := writeBackup(log, out); err != nil {
+		unstored := log.Unstored()
+		if err := createBackup(out, 0o640, log.Backup); err != nil {
 			return err
 		}
 		copied, err := storage.ReadLog(out)
@@ -31,25 +31,13 @@ overwrites a file. Read the copy with 'log export --data FILE'.`,
 		if err != nil {
 			return err
 		}
-		if !verdict.OK {
-			return fmt.Errorf("wrote %s, but the log in it is not intact. %s", out, verdict.Text)
+		var lacks []string
+		if unstored > 0 {
+			lacks = append(lacks, backup.LacksEvents(unstored))
 		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. %s\n", out, verdict.Text)
-		return err
+		return reportBackup(cmd, out, verdict, lacks)
 	})
 	cmd.Flags().StringVar(&out, "out", "", "the `FILE` to create")
 	cmd.MarkFlagRequired("out")
 	return cmd
-}
-
-func writeBackup(log eventLog, path string) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o640)
-	if err != nil {
-		return unusable(fmt.Errorf("%w; choose another --out", err))
-	}
-	if err := cmp.Or(log.Backup(file), file.Sync(), file.Close()); err != nil {
-		os.Remove(path) // half a backup would be taken for a whole one
-		return fmt.Errorf("no backup was made: %w", err)
-	}
-	return nil
 }

@@ -29,6 +29,7 @@ it names a zone), or an age such as 90m, 24h or 7d.`,
   nh3guard log export --url http://127.0.0.1:8080 --format csv --since 2026-03-01 > march.csv
   nh3guard log export --data backup.db --space hold --kind tripped,reset`,
 	}
+	bom := newBOMFlag(cmd)
 	readsLog(cmd, func(log eventLog) error {
 		format, err := storage.ParseFormat(formatName)
 		if err != nil {
@@ -40,7 +41,11 @@ it names a zone), or an age such as 90m, 24h or 7d.`,
 		for _, kind := range kinds {
 			query.Kinds = append(query.Kinds, logic.EventKind(kind))
 		}
-		return log.Export(cmd.Context(), cmd.OutOrStdout(), format, query)
+		out, err := bom.writer(cmd.OutOrStdout(), string(format))
+		if err != nil {
+			return err
+		}
+		return log.Export(cmd.Context(), out, format, query)
 	})
 	flags := cmd.Flags()
 	flags.StringVar(&formatName, "format", string(storage.JSONLines), "jsonl or csv")

@@ -21,7 +21,7 @@ func newLogVerify() *cobra.Command {
 		Short: "Check the log's hash chain",
 		Long: `Verify checks each event against the one before it, and names the first that is
 altered or missing. Someone who can write to the disk could rewrite the whole chain:
-to rule that out, give --head a number and hash that were noted elsewhere.
+to detect that, give --head a number and hash that were recorded elsewhere.
 
 It exits with 0 if the log is intact, 1 if it is not, and 2 if there is no log to read.`,
 		Example: `  nh3guard log verify --data /var/lib/nh3guard

@@ -18,6 +18,7 @@ import (
 	"nh3guard/internal/commissioning/survey"
 	"nh3guard/internal/plumbing/contain"
 	"nh3guard/internal/simulator"
+	"nh3guard/internal/upkeep"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -53,6 +54,7 @@ type App struct {
 	broker   *broker.Broker // nil when the ship has its own
 	partner  *pair.Link     // nil for a single controller
 	services []api.Service  // the parts that have routes, gathered before the panel starts
+	upkeep   *upkeep.Keeper
 	// Stopped in this order, so that the last events still go out.
 	displays, protection, outlets *crew
 

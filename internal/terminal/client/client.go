@@ -41,6 +41,12 @@ type Client struct {
 	http    *http.Client
 }
 
+// Reply is the body of an answer, and its headers.
+type Reply struct {
+	io.ReadCloser
+	Header http.Header
+}
+
 // Error is a controller's refusal of a request.
 type Error struct {
 	Status  int
@@ -94,7 +100,7 @@ func (c *Client) Post(ctx context.Context, path string, body, into any) error {
 }
 
 // Open starts a download, which the caller must close. One that is cut short ends in an error.
-func (c *Client) Open(ctx context.Context, path string, query url.Values) (io.ReadCloser, error) {
+func (c *Client) Open(ctx context.Context, path string, query url.Values) (*Reply, error) {
 	return c.call(ctx, http.MethodGet, path, query, nil)
 }
 
@@ -130,7 +136,7 @@ func (c *Client) exchange(ctx context.Context, method, path string, query url.Va
 func (c *Client) loggedIn() bool { return len(c.http.Jar.Cookies(c.base)) > 0 }
 
 // call logs in first if need be, and once more if the controller has restarted since.
-func (c *Client) call(ctx context.Context, method, path string, query url.Values, body any) (io.ReadCloser, error) {
+func (c *Client) call(ctx context.Context, method, path string, query url.Values, body any) (*Reply, error) {
 	if c.options.User == "" {
 		return c.send(ctx, method, path, query, body)
 	}
@@ -149,7 +155,7 @@ func (c *Client) call(ctx context.Context, method, path string, query url.Values
 	return c.send(ctx, method, path, query, body)
 }
 
-func (c *Client) send(ctx context.Context, method, path string, query url.Values, body any) (io.ReadCloser, error) {
+func (c *Client) send(ctx context.Context, method, path string, query url.Values, body any) (*Reply, error) {
 	var content []byte
 	if body != nil {
 		var err error
@@ -177,7 +183,7 @@ func (c *Client) send(ctx context.Context, method, path string, query url.Values
 		defer response.Body.Close()
 		return nil, c.refusal(response)
 	}
-	return response.Body, nil
+	return &Reply{response.Body, response.Header}, nil
 }
 
 func (c *Client) unreachable(err error) error {

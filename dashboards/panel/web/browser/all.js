@@ -15,5 +15,6 @@ describe('in Chromium', { concurrency: 3 }, async () => {
   await import('./access.js');
   await import('./displays.js');
   await import('./survey.js');
+  await import('./upkeep.js');
   await import('./vendor.js');
 });
