@@ -141,13 +141,16 @@ func (p *poll) retry(b *block) error {
 // testDevice finds out whether a block's device answers, and if not suspends it and says why.
 func (p *poll) testDevice(b *block) (why string, err error) {
 	id := b.request.Device
-	state, doubted := p.devices.state(id)
+	state, _ := p.devices.state(id)
 	suspended := state.why != ""
-	switch {
-	case suspended && !p.devices.mayRetry(state, p.missCost()):
+	if suspended && !p.devices.mayRetry(state, p.missCost()) {
 		return state.why, nil
-	case !suspended && !doubted:
-		return "", nil
+	}
+	if !suspended {
+		// Its second chance counts only on a link that is known to work.
+		if err := p.proveLink(id); err != nil || p.devices.answering(id) {
+			return "", err
+		}
 	}
 	result := ErrSilent
 	if suspended || p.chances > 0 {
@@ -163,9 +166,6 @@ func (p *poll) testDevice(b *block) (why string, err error) {
 		return "", nil
 	case !suspended:
 		p.chances--
-		if err := p.proveLink(id); err != nil {
-			return "", err
-		}
 	}
 	state = suspension{explain(id, result), p.devices.nextTry(p.missCost())}
 	p.devices.with(id, func(d *device) {
