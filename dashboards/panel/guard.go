@@ -46,7 +46,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		s.log.Error("a panel request failed", "route", r.Pattern, "error", failure, "stack", failure.Stack)
 		if !reply.begun {
-			api.WriteError(w, http.StatusInternalServerError, "The panel failed on this request. Protection goes on; tell the chief engineer.")
+			api.WriteError(w, http.StatusInternalServerError, "The panel failed on this request. Protection continues. Tell the chief engineer.")
 			return
 		}
 	}
@@ -98,7 +98,7 @@ func changesSomething(r *http.Request) bool {
 // objection returns the status and reason with which to refuse a request, or zero.
 func (s *Server) objection(r *http.Request, caller caller, least accounts.Role) (status int, why string) {
 	if !s.answersTo(r.Host) {
-		return http.StatusMisdirectedRequest, fmt.Sprintf("This panel does not answer to the name %q. "+
+		return http.StatusMisdirectedRequest, fmt.Sprintf("This panel does not accept the name %q. "+
 			"Use its address, or list the name under panel.hosts (at a repeater, --host).", api.Clip(r.Host, 80))
 	}
 	if s.origins.Check(r) != nil {

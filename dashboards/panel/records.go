@@ -87,13 +87,13 @@ func (s *records) long(handler http.HandlerFunc) http.HandlerFunc {
 			handler(w, r)
 		default:
 			w.Header().Set("Retry-After", "10")
-			api.WriteError(w, http.StatusTooManyRequests, "Other exports, checks or backups of the log are under way. Try again when they have ended.")
+			api.WriteError(w, http.StatusTooManyRequests, "Other exports, checks or backups of the log are running. Try again when they have ended.")
 		}
 	}
 }
 
 func writeStorageError(w http.ResponseWriter, err error) {
-	api.WriteError(w, http.StatusServiceUnavailable, fmt.Sprintf("The records cannot be read: %v. Protection goes on; check the controller's disk.", err))
+	api.WriteError(w, http.StatusServiceUnavailable, fmt.Sprintf("The records cannot be read: %v. Protection continues. Check the controller's disk.", err))
 }
 
 func filters(p *parameters) storage.Query {

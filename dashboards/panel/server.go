@@ -141,7 +141,7 @@ func (s *Server) secure(listener net.Listener) (net.Listener, error) {
 	files := s.settings.TLS
 	if files.CertFile == "" {
 		if !addressOf(listener.Addr().String()).IsLoopback() {
-			s.log.Warn("the panel has no TLS certificate, so passwords and tokens cross the network in the clear", "address", listener.Addr())
+			s.log.Warn("the panel has no TLS certificate, so passwords and tokens cross the network unencrypted", "address", listener.Addr())
 		}
 		return listener, nil
 	}

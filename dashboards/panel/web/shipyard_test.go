@@ -95,6 +95,8 @@ func (y *shipyard) carryOut(o order) (string, error) {
 		return "", s.plant.Hold(o.Tag, o.Value)
 	case "fail":
 		return "", s.plant.FailDetector(o.Tag, true)
+	case "offline":
+		return "", s.plant.Offline(o.Tag, true)
 	case "jam":
 		return "", s.plant.Jam(o.Tag, true)
 	case "cut":

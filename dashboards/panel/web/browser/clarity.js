@@ -97,9 +97,9 @@ test('gas that waits for a second detector counts down on every display, and is 
 });
 
 test('an offline detector shows no figure, and the engineers can be called', async (t) => {
-  const ship = await launch(t, { edits: [['{tag: AT-301,', '{tag: AT-301, status: [{values: [7], means: offline}],']] });
+  const ship = await launch(t, { edits: [['{tag: AT-301,', '{tag: AT-301, status: [{node: ns=1;s=AT-301.Offline, means: offline}],']] });
   const page = await open(t, `${ship.url}/#ship`);
-  await ship.hold('AT-301', 7);
+  await ship.order('offline', { tag: 'AT-301' });
   await reads(card(page, 'hold'), /AT-301 Offline/);
   await reads(banner(page), /Detector offline/);
   await page.getByRole('link', { name: 'Alarms' }).click();

@@ -77,7 +77,7 @@ function room(plan, space, alarms, href) {
   const rows = group(alarms);
   const trapped = alarms.some(isTrapped);
   return h(href ? 'a.room' : 'div.room', {
-    key: space.id, href, vars: bounds(plan, plan.spaces[space.id]), 'aria-label': href && own(space.name),
+    key: space.id, href, vars: bounds(plan, plan.spaces[space.id]), title: own(space.name),
     'data-room': space.id, 'data-tone': trapped ? 'emergency' : spaceTone(space), 'data-gas': alarms.some((alarm) => alarm.active && isGas(alarm)),
   }, h('div.room-words', null,
     h('h2', null, rows.length > 0 && sign({ ...rows[0].lead, acknowledged: rows.every((row) => row.acknowledged) }), h('span', null, own(space.name))),
