@@ -1,6 +1,7 @@
 package survey_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -75,19 +76,17 @@ func TestASecondDetectorProvesItsTripWithTheValvesWithheld(t *testing.T) {
 		t.Errorf("the ship is left as %+v", state)
 	}
 	a.refused(a.witness("witness/hold"), "RETURN-2")
-}
 
-func TestRealGasEndsTheWithholding(t *testing.T) {
-	a := board(t, twoDetectors...)
-	const id = "gas/GAS-2/shutdown"
+	// Real gas on the other detector ends the withholding, and nothing is answered for the crew.
+	answered := len(a.answered())
 	a.start(id, survey.TestGas)
 	testkit.Eventually(t, "the test to begin", func() bool { return a.state().Test != nil })
 	a.do(a.Plant.Hold("GAS-2", 400))
 	a.awaitPrompt("Remove the test gas")
 	a.do(a.Plant.Hold("GAS-22", 400))
 	a.awaitActing("SUPPLY-2")
-	if a.finish(id, survey.Open, "Not finished"); a.answered() != nil {
-		t.Errorf("the survey answered %q", a.answered())
+	if step := a.finish(id, survey.Pass, ""); len(a.answered()) > answered || !strings.Contains(step.Others[0].Observed, "Not finished") {
+		t.Errorf("the survey answered %q, and recorded %+v", a.answered(), step.Others)
 	}
 }
 

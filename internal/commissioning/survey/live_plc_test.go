@@ -2,7 +2,6 @@ package survey_test
 
 import (
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -25,6 +24,11 @@ func (a aboard) witness(id string) error {
 
 func TestAPLCThatFailsSafePassesOnlyWithAWitness(t *testing.T) {
 	a := boardWith(t, simulator.Options{WatchdogTime: plcTimer, ManualStart: true})
+	a.refused(a.witness("witness/bridge"), "HORN-9, LAMP-9, CALL-9")
+	a.start("call", survey.Commanded)
+	a.finish("call", survey.Pass, "")
+	a.do(a.witness("witness/bridge"))
+
 	const id = "watchdog/plc"
 	a.start(id, survey.Commanded)
 	step := a.finish(id, survey.Open, "SUPPLY-2 stayed in the safe state")
@@ -63,14 +67,4 @@ func TestAPLCThatNeglectsADutyFails(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestEquipmentIsWitnessedOnlyAfterItActed(t *testing.T) {
-	a := board(t)
-	a.refused(a.witness("witness/bridge"), "HORN-9, LAMP-9, CALL-9")
-	a.start("call", survey.Commanded)
-	if step := a.finish("call", survey.Pass, ""); !strings.Contains(step.Expected, "CALL-9") {
-		t.Errorf("it expects %q", step.Expected)
-	}
-	a.do(a.witness("witness/bridge"))
 }

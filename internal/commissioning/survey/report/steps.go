@@ -111,7 +111,7 @@ func addTrial(t *document.Table, trial survey.Trial) {
 		t.Add(document.Body, slices.Concat(what, []document.Cell{observed}, document.Numbers(seconds(out.CommandMS), seconds(out.FeedbackMS), event(out.Event)))...)
 	}
 	if len(already) > 0 {
-		t.Fact(document.Quiet, "Already active", strings.Join(already, ", "))
+		t.Fact(document.Quiet, "Still active", strings.Join(already, ", "))
 	}
 	if len(trial.Resting) > 0 {
 		t.Fact(document.Quiet, "Off, as required", strings.Join(trial.Resting, ", "))

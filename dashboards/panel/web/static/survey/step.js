@@ -69,7 +69,7 @@ function trialTable({ stimulus, reading, outputs, resting, unseen, confirmation_
   /** @param {Effect} effect */
   const row = ({ tag, name, already, withheld, ppm, problem, command_ms: command, feedback_ms: feedback }) => h('tr', { 'data-failed': Boolean(problem) },
     h('th', { scope: 'row' }, tag, h('span.quiet', null, ` ${name}`)),
-    h('td', null, problem ?? (withheld ? 'withheld' : already ? 'already active' : 'acted'), ppm !== undefined && ` at ${number(ppm)} ppm`),
+    h('td', null, problem ?? (withheld ? 'withheld' : already ? 'still active' : 'acted'), ppm !== undefined && ` at ${number(ppm)} ppm`),
     h('td', null, seconds(command)),
     h('td', null, seconds(feedback)));
   return h('div.survey-trial', null,
