@@ -63,25 +63,36 @@ func (s *State) settleOn(p *point, a *alarm, gone bool) {
 type unproven struct {
 	since time.Duration // the stamp of the step that first saw it; zero for none
 	edge  bool
-	// amidBeats means that the heartbeat was not zero meanwhile, so it may count though it has ended.
+	// The beats by the end of that poll. Its own beat may be from before the stop, so only a later one counts.
+	beats  uint64
+	polled bool
+	// When it was first and last read as pressed, and whether the heartbeat was other than zero meanwhile.
+	from, to  time.Duration
 	amidBeats bool
 }
 
 // awaitBeat holds a normally-closed button's press until a later beat shows that it was real.
+// One that has ended by then counts if it lasted two polls, and was too short for a beat to be due.
 func (s *State) awaitBeat(in *input, edge bool) (down, wasEdge bool) {
 	press, l := &in.unproven, in.link
+	h := &l.heartbeat
 	switch {
 	case l.doubted(s.now):
 		*press, in.armed = unproven{}, false
-	case press.since != 0 && press.since < s.stamp && s.proven(&in.point):
-		down = in.asserted || press.edge && press.amidBeats
+	case press.polled && in.beats > press.beats:
+		down = in.asserted || press.edge && press.amidBeats && press.to > press.from
 		wasEdge, *press = down && press.edge, unproven{}
 	case in.asserted:
 		if press.since == 0 {
-			press.since = s.stamp
+			press.since, press.from = s.stamp, in.readAt
 		}
-		press.edge = press.edge || edge
-		press.amidBeats = press.amidBeats || l.wholeAt == s.now && l.heartbeat.value != 0
+		press.to, press.edge = in.readAt, press.edge || edge
+		if !press.polled && l.wholeIn >= press.since {
+			press.polled, press.beats = true, h.beats
+		}
+		if press.polled && h.beats == press.beats {
+			press.amidBeats = h.value != 0 && press.to-press.from < max(h.gaps[0], h.gaps[1])
+		}
 	}
 	return down, wasEdge
 }

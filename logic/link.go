@@ -27,6 +27,7 @@ type link struct {
 	upAt        time.Duration
 	heardAt     time.Duration // any report
 	wholeAt     time.Duration // the end of a whole poll
+	wholeIn     time.Duration // and the stamp of that step
 	polls       uint64
 	heartbeat   heartbeat
 	watchdog    Reading
@@ -95,7 +96,7 @@ func (s *State) apply(report *Report) {
 	}
 	l.everUp, l.up, l.down, l.heardAt = true, true, "", s.now
 	if l.endsPoll(report) {
-		l.wholeAt, l.interrupted = s.now, ""
+		l.wholeAt, l.wholeIn, l.interrupted = s.now, s.stamp, ""
 		l.polls++
 	}
 

@@ -80,6 +80,7 @@ func (s *State) rejoin(l *link) {
 	switch {
 	case !l.up || l.fault != "":
 		l.stage, l.stageAt = waiting, s.now
+	case l.stage == waiting && l.doubted(s.now): // a stopped PLC's variables say nothing of what the crew did
 	case l.stage == waiting:
 		told := s.partnerFeeds(l) || s.heard() && len(l.outputs) == 0
 		unread := slices.ContainsFunc(l.outputs, func(o *output) bool { return o.readBack.reading.Quality == Unread })
@@ -92,6 +93,10 @@ func (s *State) rejoin(l *link) {
 		wrong := slices.ContainsFunc(l.outputs, func(o *output) bool {
 			return !o.Kind.Annunciates() && o.demand == Rest && o.readBack.isSet()
 		})
+		// The first toggle may end the PLC's heed of a dead side, so that side's isolations are held before it.
+		if slices.ContainsFunc(l.outputs, func(o *output) bool { return o.takingOver() }) && s.now-l.stageAt < 2*partnerHoldAfter {
+			return
+		}
 		if !wrong || !l.partnerFeeding(s.now) && s.now-l.stageAt >= correctWithin {
 			l.stage = feeding
 			s.noteTold()
@@ -174,6 +179,18 @@ func (s *State) dropLatch(sp *space, t trigger) {
 	}
 }
 
+// takingOver reports whether the other side's variable isolates, and this side's does not yet.
+func (o *output) takingOver() bool {
+	return o.Kind.isolates() && o.partner.isSet() && !o.readBack.isSet() && (!o.spent || o.demand == Act)
+}
+
+// outlivesReset reports whether the other side keeps an isolation that was reset here, and could not be reset now.
+// It must then be held again, or that side's death would release it in gas.
+func (s *State) outlivesReset(o *output) bool {
+	return o.Kind.isolates() && s.now-o.readBack.link.partnerFedAt < heededFor &&
+		slices.ContainsFunc(o.sources, func(src source) bool { return len(s.resetObstacles(src.space, true)) > 0 })
+}
+
 func (o *output) partnerRests() bool { return o.partner.health == healthy && !o.partner.isSet() }
 
 // partnerActive reports whether the other side may be the reason for the output's feedback.
@@ -190,7 +207,7 @@ func (s *State) partnerDemands(o *output, wanted bool) bool {
 		return false
 	}
 	o.partnerSetAt = s.stamp
-	o.spent = o.spent || wanted
+	o.spent = wanted || o.spent && !s.outlivesReset(o)
 	if o.spent || !o.Kind.isolates() && s.now-o.readBack.link.partnerFedAt >= heededFor {
 		o.partnerFound = timer{}
 		return false

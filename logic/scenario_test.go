@@ -189,6 +189,8 @@ func (s *ship) perform(verb string, args []string) error {
 			s.readings[args[0]] = good(ppm)
 			s.wait(pollEvery)
 		}
+	case "stop":
+		s.troubles[trouble{"halt", args[0]}], s.readings[args[1]] = true, good(0)
 	case "blank":
 		s.readings[args[0]] = logic.Reading{}
 	case "press":

@@ -155,7 +155,7 @@ func (s *ship) poll(commands ...logic.Command) {
 }
 
 // batches returns a link's report whole or, if the link is split, in the most awkward order:
-// read-backs, each detector from last to first, then the inputs and the heartbeat.
+// read-backs, each detector from last to first, the inputs, and then the heartbeat.
 func (s *ship) batches(index int) []*logic.Report {
 	whole := s.report(index)
 	if whole == nil || whole.Lost != "" || !s.has("split", s.plant.Links[index].Name) {
@@ -165,7 +165,8 @@ func (s *ship) batches(index int) []*logic.Report {
 	for _, sample := range slices.Backward(whole.Detectors) {
 		parts = append(parts, &logic.Report{Link: index, Detectors: []logic.Sample{sample}, Partial: true})
 	}
-	whole.Outputs, whole.Detectors = nil, nil
+	parts = append(parts, &logic.Report{Link: index, Inputs: whole.Inputs, Partial: true})
+	whole.Outputs, whole.Detectors, whole.Inputs = nil, nil, nil
 	return append(parts, whole)
 }
 
