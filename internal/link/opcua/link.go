@@ -8,6 +8,7 @@ package opcua
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/gopcua/opcua/uacp"
@@ -24,9 +25,10 @@ type Link struct {
 	lifetime    time.Duration // of a secure channel's token
 	bufferBytes uint32        // the size of message that it asks for
 
-	slow    *slowNodes
-	names   *Names
-	numeric []numericNode
+	slow       *slowNodes
+	names      *Names
+	numeric    []numericNode
+	namesByURI bool // some node names its namespace so
 
 	// password is kept until the server rejects it, so that reconnecting waits for no disk.
 	password *string
@@ -37,7 +39,7 @@ type Link struct {
 
 // New returns a link that is not yet connected. Only a secure link uses the identity.
 func New(settings config.Link, identity *Identity) *Link {
-	return &Link{config: settings, identity: identity, lifetime: time.Hour, bufferBytes: uacp.DefaultReceiveBufSize, slow: new(slowNodes)}
+	return &Link{config: settings, identity: identity, lifetime: time.Hour, bufferBytes: uacp.DefaultReceiveBufSize, slow: newSlowNodes()}
 }
 
 // NewDialer returns the vessel's link at that index, as the controller uses it.
@@ -48,6 +50,7 @@ func NewDialer(v *config.Vessel, index int, identity *Identity, names *Names) *L
 	for _, use := range link.Uses(v, index) {
 		id := config.ParseNode(use.Node).ID
 		needed += len(id) + besidesIDBytes
+		l.namesByURI = l.namesByURI || strings.HasPrefix(id, "nsu=")
 		if IsNumeric(id) {
 			l.numeric = append(l.numeric, numericNode{nameKey{use.Tag, id}, use.Role.Written()})
 		}

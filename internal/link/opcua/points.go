@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	// namespacePeriod is well inside sessionTimeout, so that watching also keeps a quiet session alive.
+	// namespacePeriod spaces the reads of the namespaces, if any node names one by its URI.
 	namespacePeriod = 2 * time.Second
 	// recheckPeriod spaces the reads of slow nodes, and of the types of outputs that give no value.
 	recheckPeriod = time.Second
@@ -90,8 +90,10 @@ func (p *points) Watch(ctx context.Context) error {
 			return err
 		})
 	}
-	repeat(namespacePeriod, p.session.checkNamespaces)
-	repeat(recheckPeriod, p.session.retrySlow)
+	group.Go(func() error { return p.session.watchSlow(ctx) })
+	if p.session.link.namesByURI {
+		repeat(namespacePeriod, p.session.checkNamespaces)
+	}
 	// A server that takes one node in a request cannot give a name with its value.
 	watched := slices.DeleteFunc(slices.Clone(p.session.link.numeric), func(n numericNode) bool { return !n.written && p.session.readLimit > 1 })
 	if len(watched) > 0 {

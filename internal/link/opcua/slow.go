@@ -1,6 +1,7 @@
 package opcua
 
 import (
+	"context"
 	"errors"
 	"maps"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/sleep"
 )
 
 // A gateway answers a request only when it has every value, so one dead device behind it
@@ -29,10 +31,15 @@ const (
 // slowNodes are the nodes that polls leave out. They outlast a session, so that the next need not search again.
 type slowNodes struct {
 	version atomic.Uint64 // changes with the set
+	news    chan struct{} // of such a change
 
 	mu     sync.Mutex
 	nodes  map[string]Node
 	prompt map[string]int // answers in time, in a row
+}
+
+func newSlowNodes() *slowNodes {
+	return &slowNodes{nodes: map[string]Node{}, prompt: map[string]int{}, news: make(chan struct{}, 1)}
 }
 
 func (s *slowNodes) has(node Node) bool {
@@ -52,9 +59,6 @@ func (s *slowNodes) all() []Node {
 func (s *slowNodes) answered(node Node, inTime bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.nodes == nil {
-		s.nodes, s.prompt = map[string]Node{}, map[string]int{}
-	}
 	before := len(s.nodes)
 	if !inTime {
 		s.nodes[node.key], s.prompt[node.key] = node, 0
@@ -64,6 +68,26 @@ func (s *slowNodes) answered(node Node, inTime bool) {
 	}
 	if len(s.nodes) != before {
 		s.version.Add(1)
+		select {
+		case s.news <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// watchSlow retries the slow nodes until ctx ends. While there are none, it wakes for nothing.
+func (s *Session) watchSlow(ctx context.Context) error {
+	for {
+		for len(s.link.slow.all()) > 0 && sleep.For(ctx, recheckPeriod) {
+			if err := s.retrySlow(); err != nil {
+				return err
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-s.link.slow.news:
+		}
 	}
 }
 
