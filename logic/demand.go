@@ -66,7 +66,7 @@ func (s *State) decide(o *output, cause *Cause) {
 		demand = Leave
 	case cause != nil && o.stop == nil:
 		demand, o.owed = Act, true
-	case !o.seen && !o.owed, s.pair != nil && o.readBack.link.stage == waiting && o.demand == Leave:
+	case !o.seen && !o.owed, s.pair != nil && o.readBack.link.stage == waiting:
 		demand = Leave
 	}
 	if demand == o.demand {
