@@ -7,46 +7,53 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/controller/config"
 	"nh3guard/logic/rules"
 )
 
 func newCheck() *cobra.Command {
 	var format string
+	var all bool
 	cmd := &cobra.Command{
 		Use:     "check FILE",
 		GroupID: groupCommission,
-		Short:   "Hold a vessel file's design against the class rules",
-		Long: `Check gives each requirement's clause, the figure required, the vessel's own
-figure and what would mend a failure. A figure that the file lacks is "not checked".
+		Short:   "Compare a vessel file with the class rules",
+		Long: `Check compares the design with the class rules, and with the product's own limits
+where no rule gives one. It prints each failure with its clause and its remedy,
+then each requirement that the file cannot show ("not checked").
 
-It exits with 0 if nothing fails, 1 if a rule fails, and 2 if the file is unusable.`,
+It exits with 0 if nothing fails, 1 if a check fails, and 2 if the file is unusable.`,
 		Example: `  nh3guard check vessel.yaml
+  nh3guard check vessel.yaml --all
   nh3guard check vessel.yaml --format json`,
-		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if format != "text" && format != "json" {
-				return unusable(fmt.Errorf("there is no --format %q: use text or json", format))
-			}
-			vessel, err := config.Load(args[0])
-			if err != nil {
-				return unusable(err)
-			}
-			findings := rules.Check(vessel.Plant)
-			if format == "json" {
-				encoder := json.NewEncoder(cmd.OutOrStdout())
-				encoder.SetIndent("", "  ")
-				err = encoder.Encode(map[string]any{"vessel": vessel.ID, "rules": vessel.Plant.Rules.Name, "findings": findings})
-			} else {
-				_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s, against %s\n\n%s", vessel.Name, vessel.Plant.Rules.Name, rules.Text(findings))
-			}
-			if rules.Count(findings, rules.Fail) > 0 {
-				return errors.Join(err, fmt.Errorf("%s does not meet %s", args[0], vessel.Plant.Rules.Name))
-			}
+	}
+	file := newVesselFile(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if format != "text" && format != "json" {
+			return unusable(fmt.Errorf("there is no --format %q: use text or json", format))
+		}
+		vessel, err := file.load(cmd)
+		if err != nil {
 			return err
-		},
+		}
+		findings, set := rules.Check(vessel.Plant), vessel.Plant.Rules.Name
+		if format == "json" {
+			encoder := json.NewEncoder(cmd.OutOrStdout())
+			encoder.SetIndent("", "  ")
+			err = encoder.Encode(map[string]any{"vessel": vessel.ID, "rules": set, "findings": findings})
+		} else {
+			text := rules.Shortfalls(findings) + "Add --all to list the passes. "
+			if all {
+				text = rules.Text(findings)
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s, under %s\n\n%sA pass describes the file, and not the ship.\n", vessel.Name, set, text)
+		}
+		if rules.Count(findings, rules.Fail) > 0 {
+			return errors.Join(err, fmt.Errorf("%s fails the checks of %s", file.path, set))
+		}
+		return err
 	}
 	cmd.Flags().StringVar(&format, "format", "text", "text or json")
+	cmd.Flags().BoolVar(&all, "all", false, "list the passes too (JSON always has them)")
 	cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions([]string{"text", "json"}, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }

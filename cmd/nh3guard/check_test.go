@@ -28,7 +28,9 @@ func TestCheckExitCodes(t *testing.T) {
 		says string
 	}{
 		{[]string{editedTrawler(t)}, 0, " 0 failed, 0 not checked."},
-		{[]string{editedTrawler(t, "branch_charge_kg: 12", "")}, 0, "to mend:  State branch_charge_kg"},
+		{[]string{"--config", editedTrawler(t), "--all"}, 0, "pass  hold: An audible alarm"},
+		{nil, exitUnusable, "needs the vessel file"},
+		{[]string{editedTrawler(t, "branch_charge_kg: 12", "")}, 0, "remedy:   State branch_charge_kg"},
 		{[]string{editedTrawler(t, "tank_l: 11000", "tank_l: 10000")}, exitFailed, "Enlarge the tank by 800 l or more."},
 		{[]string{editedTrawler(t, "volume_m3", "volume")}, exitUnusable, "volume_m3"},
 		{[]string{filepath.Join(t.TempDir(), "absent.yaml")}, exitUnusable, "absent.yaml"},

@@ -16,7 +16,7 @@ const (
 	NotChecked Result = "not_checked"
 )
 
-// Finding is one requirement held against one space.
+// Finding is one requirement, applied to one space.
 type Finding struct {
 	Clause   string `json:"clause"`
 	Space    string `json:"space"` // its id; empty for the vessel as a whole
@@ -24,7 +24,7 @@ type Finding struct {
 	Required string `json:"required"`
 	Actual   string `json:"actual"`
 	Text     string `json:"text"`   // what was checked, and anything that a surveyor should know
-	Remedy   string `json:"remedy"` // what would mend it; empty on a pass
+	Remedy   string `json:"remedy"` // what would correct it; empty on a pass
 }
 
 // Count returns how many findings have a result.
@@ -38,36 +38,68 @@ func Count(findings []Finding, result Result) int {
 	return count
 }
 
-// Check holds a plant's design against its rule set: the vessel first, then each space in order.
+// Check compares a plant's design with its rule set and the product's own limits: the vessel first, then each space in order.
 // A check that rests on missing equipment is left out, so that one mistake is one failure.
 func Check(plant *logic.Plant) []Finding {
-	checks := absChecks
+	set := absChecks
 	if plant.Rules.Name == CR2024 {
-		checks = crChecks
+		set = crChecks
 	}
-	vessel := &inspection{plant: plant, space: &logic.Space{}}
-	checks.vessel(vessel)
-	findings := vessel.findings
-	for _, in := range inspections(plant) {
-		for _, check := range checks.spaces[in.space.Kind] {
-			check(in)
-		}
-		idleButtons(in)
-		findings = append(findings, in.findings...)
+	whole := newVessel(plant)
+	findings := (&inspection{vessel: whole, space: &logic.Space{}}).run(set.vessel, checks{engineersAlarm, links, alarmTimers})
+	for _, in := range inspections(whole) {
+		findings = append(findings, in.run(set.spaces[in.space.Kind], everySpace)...)
 	}
 	return findings
 }
 
+func (in *inspection) run(lists ...checks) []Finding {
+	for _, check := range slices.Concat(lists...) {
+		check(in)
+	}
+	return in.findings
+}
+
+// vessel is what the check of one space needs to know about the rest.
+type vessel struct {
+	plant                *logic.Plant
+	links                map[string]logic.Link
+	standbys             map[string][]string // by their duty pump
+	plantInEngineRoom    bool
+	machineryReliefLines []string
+}
+
+func newVessel(plant *logic.Plant) *vessel {
+	v := &vessel{plant: plant, links: map[string]logic.Link{}, standbys: map[string][]string{}}
+	for _, link := range plant.Links {
+		v.links[link.Name] = link
+	}
+	for _, o := range plant.Outputs {
+		if o.StandbyFor != "" {
+			v.standbys[o.StandbyFor] = append(v.standbys[o.StandbyFor], o.Tag)
+		}
+	}
+	for _, space := range plant.Spaces {
+		v.plantInEngineRoom = v.plantInEngineRoom || space.Kind == logic.EngineRoom
+		if space.Kind == logic.ReliefLine && (space.Serves == "" || plant.Space(space.Serves).Kind != logic.Refrigerated) {
+			v.machineryReliefLines = append(v.machineryReliefLines, space.ID)
+		}
+	}
+	return v
+}
+
 // checklist is a rule set's checks.
 type checklist struct {
-	vessel func(*inspection)
-	spaces map[logic.SpaceKind][]func(*inspection)
+	vessel checks
+	spaces map[logic.SpaceKind]checks
 }
 
 // inspection is one space with its equipment, and what has been found there.
 type inspection struct {
-	plant     *logic.Plant
+	*vessel
 	space     *logic.Space
+	setPoints map[logic.Level]float64 // of the levels that apply
+	covered   int                     // how many detectors its floor area needs at each level
 	detectors []*logic.Detector
 	inputs    []*logic.Input
 	outputs   []*logic.Output // its own
@@ -76,11 +108,15 @@ type inspection struct {
 	findings  []Finding
 }
 
-func inspections(plant *logic.Plant) []*inspection {
+func inspections(whole *vessel) []*inspection {
+	plant := whole.plant
 	all := make([]*inspection, len(plant.Spaces))
 	byID := make(map[string]*inspection, len(all))
 	for i, view := range logic.New(plant).View().Spaces {
-		all[i] = &inspection{plant: plant, space: &plant.Spaces[i], startable: view.Startable}
+		all[i] = &inspection{vessel: whole, space: &plant.Spaces[i], startable: view.Startable, setPoints: map[logic.Level]float64{}}
+		for _, point := range view.SetPoints {
+			all[i].setPoints[point.Level] = point.PPM
+		}
 		byID[plant.Spaces[i].ID] = all[i]
 	}
 	for i, detector := range plant.Detectors {
@@ -128,6 +164,16 @@ func (in *inspection) judge(finding Finding, met bool) {
 func (in *inspection) need(finding Finding, tags []string) {
 	finding.Actual = list(tags)
 	in.judge(finding, len(tags) > 0)
+}
+
+// expect is for equipment that may rightly be absent, or outside the vessel file. Only a person can then judge.
+func (in *inspection) expect(finding Finding, tags []string) {
+	finding.Required, finding.Actual = "at least 1", list(tags)
+	if len(tags) > 0 {
+		in.add(finding, Pass)
+	} else {
+		in.add(finding, NotChecked)
+	}
 }
 
 func (in *inspection) detectorTags(keep func(*logic.Detector) bool) []string {

@@ -29,6 +29,8 @@ func example(t *testing.T, name string) *logic.Plant {
 	return vessel.Plant
 }
 
+var short = strings.NewReplacer("ABS 5-12-8/", "", "the product's own limit", "own")
+
 func run(t *testing.T, vessel string, rows []row) {
 	t.Helper()
 	for _, row := range rows {
@@ -41,7 +43,7 @@ func run(t *testing.T, vessel string, rows []row) {
 					t.Errorf("incomplete: %+v", f)
 				}
 				if f.Result != rules.Pass {
-					got = append(got, string(f.Result)+" "+f.Space+" "+strings.TrimPrefix(f.Clause, "ABS 5-12-8/"))
+					got = append(got, string(f.Result)+" "+f.Space+" "+short.Replace(f.Clause))
 				}
 			}
 			if !slices.Equal(got, row.want) {
@@ -142,6 +144,13 @@ func TestDetectors(t *testing.T) {
 		finds("two for more", "fail hold 5.15.1 i", set("hold", area, 72.01)),
 		finds("the duct's and the wide head do not count", "fail machinery 3.15.2 i a", without("AT-102")),
 		finds("nor one that skips the alarm", "fail hold 5.15.1 i", limited("AT-302", logic.LevelShutdown)),
+		finds("a required one that only alarms", "fail hold 5.15.1 iv", limited("AT-302", logic.LevelAlarm)),
+		finds("or that ends at 100 ppm", "fail hold 5.15.1 iv", ranged("AT-302", 100)),
+		passes("a spare one may", ranged("AT-302", 100), set("hold", area, 36)),
+		finds("the duct's only alarms", "fail machinery 3.15.2 i b", limited("AT-104", logic.LevelAlarm)),
+		finds("one above a source ends at 100 ppm", "fail factory 5.15.1 ii", ranged("AT-201", 100), set("factory", area, 36)),
+		finds("the relief line is a hold's", "fail  3.15.2 iii", func(p *logic.Plant) { p.Space("relief").Serves = "hold" }),
+		finds("the store trips a hold", "fail store 3.15.2 ii", func(p *logic.Plant) { p.Space("store").Serves = "hold" }),
 		finds("no area", "not_checked hold 5.15.1 i", unset("hold", area)),
 		finds("no area and no detector", "fail hold 5.15.1 i", unset("hold", area), without("AT-301", "AT-302")),
 		finds("duct", "fail machinery 3.15.2 i b", without("AT-104")),
@@ -174,8 +183,8 @@ func TestSetPoints(t *testing.T) {
 
 func TestEquipment(t *testing.T) {
 	rows := []row{
-		finds("no control station", "fail  3.15.2 ii", without("ecr", "bridge")),
-		finds("no machinery", "fail  3.1.4 | fail  3.15.2 iii", without("machinery", "corridor", "store", "relief")),
+		finds("no control station", "fail  3.15.2 ii | not_checked  own", without("ecr", "bridge")),
+		finds("no machinery", "fail  3.1.4 | fail  3.15.2 iii | not_checked  3.9.4 | not_checked  3.15.3 Table 1", without("machinery", "corridor", "store", "relief")),
 		passes("a valve that acts by also_from", moved("XV-301", "machinery")),
 		finds("a sounder that does", "fail hold 5.15.1 iv", moved("HORN-301", "machinery")),
 		passes("a manual start that hangs in the corridor", rehung("HS-101", "corridor")),
@@ -188,10 +197,15 @@ func TestEquipment(t *testing.T) {
 		"SCREEN-101 HS-102": "machinery 3.15.2 ii a", "HS-102": "machinery 3.3.2 i a", "FAN-101 HS-103": "machinery 3.15.2 ii b",
 		"KING-101 COMP-101 HS-104": "machinery 3.15.2 ii c", "POWER-101": "machinery 3.13.2 iv", "POWER-121": "store 3.13.2 iv",
 		"FS-101": "machinery 3.3.3 ii", "DELUGE-101": "machinery 3.3.6 vi", "DELUGE-201": "factory 5.15.1 v",
-		"HS-101": "machinery 3.3.6 viii", "PUMP-102": "machinery 3.3.6 iv", "LT-102": "machinery 3.3.6 v", "PT-101": "machinery 3.3.6 v",
+		"HS-103": "machinery 3.3.4 iv", "HS-101": "machinery 3.3.6 viii", "PUMP-102": "machinery 3.3.6 iv", "LT-102": "machinery 3.3.6 v", "PT-101": "machinery 3.3.6 v",
 		"XV-301": "hold 5.11.1", "XV-302": "hold 5.11.1", "SCREEN-301 HS-302": "hold 5.3.2 iii", "HS-302": "hold 5.3.2 iii",
 	} {
 		rows = append(rows, finds("without "+tags, "fail "+want, without(strings.Fields(tags)...)))
+	}
+	for tag, want := range map[string]string{
+		"PH-101": " 3.9.4", "LT-101": " 3.15.3 Table 1", "HS-301": " own", "CALL-901": " own", "HS-104": "machinery own", "LS-101": "machinery own",
+	} {
+		rows = append(rows, finds("without "+tag, "not_checked "+want, without(tag)))
 	}
 	run(t, "trawler", rows)
 }
@@ -257,15 +271,32 @@ func TestCR(t *testing.T) {
 		finds("no compressor stop", "fail "+clause+"(3)", without("KING-101", "COMP-101", "HS-103")),
 		finds("no detector", "fail "+clause+"(3)", without("AT-101", "AT-102")),
 		finds("no alarm inside", "fail "+clause+"(3)", without("HORN-101")),
-		finds("no alarm outside", "fail  CR 3.5.3 (a)(ii)(3)", without("wheelhouse")),
+		finds("no alarm outside", "fail  CR 3.5.3 (a)(ii)(3) | not_checked  own", without("wheelhouse")),
 		finds("no valve", "fail hold 5.11.1", without("XV-201")),
 		finds("no detector in the hold", "fail hold 5.15.1", without("AT-201")),
+		finds("no manual spray start", "fail "+clause+"(2)", without("HS-101", "HS-102")),
+		finds("only one", "not_checked "+clause+"(2)", without("HS-102")),
+		finds("no trapped-person alarms", "fail engine-room CR 3.5.3 (b) | fail hold CR 3.5.3 (b)", without("HS-104", "HS-201")),
+		finds("no indicator at the entrance", "not_checked engine-room CR 3.5.3 (a)(i)", without("entrance")),
+		finds("no bilge alarm", "not_checked engine-room CR 3.2.5 (e)", without("LS-101")),
+		finds("no fan alarm, and no fan", "not_checked engine-room own | not_checked engine-room own", without("FS-101", "FAN-101")),
 		passes("ABS's figures do not apply", set(e, area, 500), set("hold", branch, 50)),
 	})
 	underCR := func(p *logic.Plant) { p.Rules, _ = rules.Set(rules.CR2024) }
+	fitted := all(underCR, withInput("machinery", "person_trapped"), withInput("factory", "person_trapped"),
+		output("LAMP-111", func(o *logic.Output) { o.AlsoFrom = []string{"machinery"} }))
+	const room = "machinery CR 3.5.3 (a)(i)"
 	run(t, "trawler", []row{
-		passes("62 m, with a room of its own", underCR),
-		finds("no spray there", "fail machinery CR 3.5.3 (a)(i)", underCR, without("DELUGE-101")),
+		finds("built for ABS", "not_checked "+room+" | fail machinery CR 3.5.3 (b) | fail factory CR 3.5.3 (b)", underCR),
+		passes("62 m, with a room of its own", fitted),
+		finds("no spray there", "fail "+room, fitted, without("DELUGE-101")),
+		finds("no manual start", "fail machinery own", fitted, without("HS-101")),
+		finds("no ventilation figure", "not_checked "+room, fitted, unset("machinery", normal)),
+		finds("no ventilation", "fail "+room+" | not_checked machinery own | not_checked machinery own",
+			fitted, unset("machinery", normal), without("FS-101", "FAN-101", "HS-103")),
+		finds("75 m", "not_checked  CR 4.2.6", fitted, length(75)),
+		passes("with a call button", fitted, length(75), withInput("ecr", "engineers_call_button")),
+		finds("with no engineers' alarm", "fail  CR 4.2.6", fitted, length(75), without("CALL-901")),
 	})
 }
 

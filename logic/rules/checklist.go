@@ -1,6 +1,10 @@
 package rules
 
-import "nh3guard/logic"
+import (
+	"slices"
+
+	"nh3guard/logic"
+)
 
 // The starts of the clauses that the checks cite.
 const (
@@ -12,13 +16,13 @@ type checks = []func(*inspection)
 
 var absMachinery = checks{
 	detectorsForArea, ductDetector, detectorsAboveSources, detectorRanges, localAlarms,
-	waterScreen, gasEvacuation, plantStop, powerIsolation, deEnergiseRange,
+	waterScreen, gasEvacuation, evacuationButton, plantStop, emergencyStop, ownReliefLine, powerIsolation, deEnergiseRange,
 	ventilationAlarm, normalVentilation, combinedVentilation, outletDistance, outletHeight,
-	whenDeluged(delugeValve, delugeRate, delugeTank, drainage, delugeButton, delugePumps),
+	whenDeluged(delugeValve, delugeRate, delugeTank, drainage, delugeButton, delugePumps, delugeBilge),
 }
 
 var absChecks = checklist{
-	vessel: func(in *inspection) { machinerySpace(in); controlStation(in); reliefLine(in) },
+	vessel: checks{machinerySpace, controlStation, reliefLine, plantAlarms, anyTrappedPersonAlarm},
 	spaces: map[logic.SpaceKind]checks{
 		logic.Machinery:  absMachinery,
 		logic.EngineRoom: append(checks{engineRoomApproval}, absMachinery...),
@@ -28,7 +32,7 @@ var absChecks = checklist{
 			whenDeluged(delugeValve, delugeRate, delugeTank, drainage),
 		},
 		logic.Corridor:       {anyDetector, detectorsAboveSources, detectorRanges, localAlarms, deEnergiseRange},
-		logic.Storage:        {anyDetector, detectorsAboveSources, detectorRanges, localAlarms, powerIsolation, deEnergiseRange},
+		logic.Storage:        {anyDetector, detectorsAboveSources, detectorRanges, localAlarms, powerIsolation, deEnergiseRange, storeTripsMachinery},
 		logic.ReliefLine:     {anyDetector, detectorRanges, reliefSetPoint},
 		logic.ControlStation: {localAlarms},
 	},
@@ -37,12 +41,14 @@ var absChecks = checklist{
 // crSetPoints is what any watched space needs for the borrowed ABS set points to work.
 var crSetPoints = checks{anyDetector, detectorRanges, localAlarms, deEnergiseRange}
 
+var crPlant = append(checks{supervisedVentilation, entranceIndicator, waterSpray, plantStop, emergencyStop, trappedPersonAlarm}, crSetPoints...)
+
 var crChecks = checklist{
-	vessel: func(in *inspection) { machinerySpace(in); controlStation(in) },
+	vessel: checks{machinerySpace, controlStation},
 	spaces: map[logic.SpaceKind]checks{
-		logic.Machinery:      append(checks{waterSpray, plantStop}, crSetPoints...),
-		logic.EngineRoom:     append(checks{vesselLength, hoodVentilation, waterSpray, plantStop}, crSetPoints...),
-		logic.Refrigerated:   append(checks{isolationValves}, crSetPoints...),
+		logic.Machinery:      append(checks{roomVentilation}, crPlant...),
+		logic.EngineRoom:     append(checks{vesselLength, hoodVentilation, engineRoomBilge}, crPlant...),
+		logic.Refrigerated:   append(checks{isolationValves, trappedPersonAlarm}, crSetPoints...),
 		logic.Corridor:       crSetPoints,
 		logic.Storage:        crSetPoints,
 		logic.ReliefLine:     {anyDetector, detectorRanges, reliefSetPoint},
@@ -60,7 +66,7 @@ func (in *inspection) cite(absClause, crClause string) string {
 
 // crClause is CR's clause for detection and alarms where the plant stands.
 func (in *inspection) crClause() string {
-	if len(in.spaceIDs(logic.EngineRoom)) > 0 && in.space.Kind != logic.Machinery {
+	if in.plantInEngineRoom && in.space.Kind != logic.Machinery {
 		return cr + "(a)(ii)(3)"
 	}
 	return cr + "(a)(i)"
@@ -82,15 +88,26 @@ func controlStation(in *inspection) {
 
 func reliefLine(in *inspection) {
 	in.need(Finding{
-		Clause: abs + "3.15.2 iii", Text: "The relief valves' discharge is watched",
-		Required: "at least 1 relief line", Remedy: "Add a space with kind: relief_line, and give it a detector.",
-	}, in.spaceIDs(logic.ReliefLine))
+		Clause: abs + "3.15.2 iii", Text: "A detector in the discharge of the machinery's relief valves",
+		Required: "at least 1 relief line", Remedy: "Add a space with kind: relief_line that serves the machinery, and give it a detector.",
+	}, in.machineryReliefLines)
+}
+
+// ownReliefLine is for a vessel with several machinery spaces, which may share a line.
+func ownReliefLine(in *inspection) {
+	served := func(id string) bool { return in.plant.Space(id).Serves == in.space.ID }
+	if len(in.machineryReliefLines) > 0 && !slices.ContainsFunc(in.machineryReliefLines, served) {
+		in.expect(Finding{
+			Clause: abs + "3.15.2 iii", Text: "A relief line that serves this space",
+			Remedy: "Add one, or show the surveyor that its relief valves discharge into " + list(in.machineryReliefLines) + ".",
+		}, nil)
+	}
 }
 
 func engineRoomApproval(in *inspection) {
 	in.add(Finding{
 		Clause:   abs + "3.1.4, 3.3.1 i",
-		Text:     "The plant stands in the engine room. ABS decides that case by case, so the checks for a machinery room follow",
+		Text:     "The plant is in the engine room. ABS decides that case by case, so the checks for a machinery room follow",
 		Required: "a room of its own, or the society's agreement", Actual: "engine room",
 		Remedy: "Show the surveyor the society's agreement.",
 	}, NotChecked)

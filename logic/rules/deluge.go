@@ -43,12 +43,8 @@ func delugeButton(in *inspection) {
 	in.needInput(abs+"3.3.6 viii", "A manual start for the deluge", "deluge_button")
 }
 
-func waterSpray(in *inspection) {
-	clause := cr + "(a)(i)"
-	if in.space.Kind == logic.EngineRoom {
-		clause = cr + "(a)(ii)(2)"
-	}
-	in.needOutput(clause, "A water spray over the plant", logic.Deluge, in.trippedTags(logic.Deluge, ""))
+func delugeBilge(in *inspection) {
+	in.expectInput(own, "A bilge alarm under the deluge", "bilge_high", "the bilge alarm in the ship's own alarm system")
 }
 
 func delugeRate(in *inspection) {

@@ -27,6 +27,7 @@ func detectorsForArea(in *inspection) {
 		in.stated(finding, area)
 		return
 	}
+	in.covered = required
 	finding.Remedy = fmt.Sprintf("Fit %d more. One in the exhaust duct, or whose levels leave out alarm, does not count.", required-len(tags))
 	in.judge(finding, len(tags) >= required)
 }
@@ -50,55 +51,70 @@ func anyDetector(in *inspection) {
 }
 
 func ductDetector(in *inspection) {
-	in.need(Finding{
-		Clause: abs + "3.15.2 i b", Text: "A detector in the exhaust duct", Required: "at least 1",
+	in.needAt(Finding{
+		Clause: abs + "3.15.2 i b", Text: "A detector in the exhaust duct",
 		Remedy: "Fit one that serves the alarm level, and mark it exhaust_duct: true.",
-	}, in.detectorTags(func(d *logic.Detector) bool { return d.ExhaustDuct && d.Serves(logic.LevelAlarm) }))
+	}, func(d *logic.Detector) bool { return d.ExhaustDuct })
 }
 
 func detectorsAboveSources(in *inspection) {
 	for _, source := range in.space.Design.ReleaseSources {
-		in.need(Finding{
-			Clause: abs + "5.15.1 ii", Text: "A detector above " + source, Required: "at least 1",
+		in.needAt(Finding{
+			Clause: abs + "5.15.1 ii", Text: "A detector above " + source,
 			Remedy: fmt.Sprintf("Fit one there that serves the alarm level, and mark it above: %s.", source),
-		}, in.detectorTags(func(d *logic.Detector) bool {
-			return watchesRoom(d) && strings.EqualFold(strings.TrimSpace(d.Above), strings.TrimSpace(source))
-		}))
+		}, func(d *logic.Detector) bool {
+			return !d.ExhaustDuct && strings.EqualFold(strings.TrimSpace(d.Above), strings.TrimSpace(source))
+		})
 	}
 }
 
+// needAt requires a place to have detectors that both alarm and shut down.
+func (in *inspection) needAt(finding Finding, there func(*logic.Detector) bool) {
+	if len(in.detectorTags(func(d *logic.Detector) bool { return there(d) && d.Serves(logic.LevelAlarm) })) == 0 {
+		finding.Required = "at least 1"
+		in.need(finding, nil)
+		return
+	}
+	in.measures(finding, 1, there, logic.LevelAlarm, logic.LevelShutdown)
+}
+
+func inRoom(d *logic.Detector) bool { return !d.ExhaustDuct }
+
+// detectorRanges requires every detector that the floor area needs to shut down as well as alarm.
+// One that is missing has a finding of its own.
 func detectorRanges(in *inspection) {
-	in.measures(in.alarmClause(), logic.LevelAlarm, logic.LevelShutdown)
+	if fitted := len(in.detectorTags(watchesRoom)); fitted > 0 {
+		finding := Finding{Clause: in.alarmClause(), Text: "Detector ranges and levels"}
+		in.measures(finding, min(max(in.covered, 1), fitted), inRoom, logic.LevelAlarm, logic.LevelShutdown)
+	}
 }
 
 // deEnergiseRange applies where a space has a power isolation. Where it lacks one that it needs, that is the finding.
 func deEnergiseRange(in *inspection) {
-	in.measures(in.plant.Clause(in.space, logic.LevelDeEnergise), logic.LevelDeEnergise)
+	if len(in.detectorTags(watchesRoom)) > 0 {
+		finding := Finding{Clause: in.plant.Clause(in.space, logic.LevelDeEnergise), Text: "Detector ranges and levels"}
+		in.measures(finding, 1, inRoom, logic.LevelDeEnergise)
+	}
 }
 
-// measures checks that each of the levels that applies has a detector in the room whose range reaches it.
-func (in *inspection) measures(clause string, levels ...logic.Level) {
-	if len(in.detectorTags(watchesRoom)) == 0 {
-		return
-	}
-	var setPoints, actual, remedies []string
+// measures checks that each of the levels that applies has that many detectors which serve it and whose range reaches it.
+func (in *inspection) measures(finding Finding, count int, there func(*logic.Detector) bool, levels ...logic.Level) {
+	var required, actual, remedies []string
 	for _, level := range levels {
-		ppm, applies := in.plant.SetPoint(in.space, level)
+		ppm, applies := in.setPoints[level]
 		if !applies {
 			continue
 		}
-		tags := in.detectorTags(func(d *logic.Detector) bool { return !d.ExhaustDuct && d.Serves(level) && d.RangePPM >= ppm })
-		setPoints = append(setPoints, amount(ppm, "ppm"))
+		tags := in.detectorTags(func(d *logic.Detector) bool { return there(d) && d.Serves(level) && d.RangePPM >= ppm })
+		required = append(required, fmt.Sprintf("at least %d for %s", count, amount(ppm, "ppm")))
 		actual = append(actual, amount(ppm, "ppm")+": "+list(tags))
-		if len(tags) == 0 {
-			remedies = append(remedies, fmt.Sprintf("Fit a detector that serves %s, with a range of %s or more.", level, amount(ppm, "ppm")))
+		if len(tags) < count {
+			remedies = append(remedies, fmt.Sprintf("Fit or change %d, to serve %s with a range of %s or more.", count-len(tags), level, amount(ppm, "ppm")))
 		}
 	}
-	if len(setPoints) > 0 {
-		in.judge(Finding{
-			Clause: clause, Text: "Detector ranges", Required: "a detector that measures " + strings.Join(setPoints, " and one that measures "),
-			Actual: strings.Join(actual, "; "), Remedy: strings.Join(remedies, " "),
-		}, len(remedies) == 0)
+	if len(required) > 0 {
+		finding.Required, finding.Actual, finding.Remedy = strings.Join(required, ", and "), strings.Join(actual, "; "), strings.Join(remedies, " ")
+		in.judge(finding, len(remedies) == 0)
 	}
 }
 
@@ -110,7 +126,7 @@ func (in *inspection) alarmClause() string {
 }
 
 func reliefSetPoint(in *inspection) {
-	ppm, _ := in.plant.SetPoint(in.space, logic.LevelAlarm)
+	ppm := in.setPoints[logic.LevelAlarm]
 	finding := Finding{
 		Clause: in.alarmClause(), Text: "The relief line's set point",
 		Required: "at most " + amount(MaxReliefPPM, "ppm"), Actual: amount(ppm, "ppm"),

@@ -14,8 +14,6 @@ const (
 	maxBranchPPM = 45_000
 	// gasM3PerKg is the ideal gas law at 20 °C and 101,325 Pa, for 17.031 g/mol.
 	gasM3PerKg = 8.314462618 * 293.15 / 101_325 / 0.017031
-	// maxEngineRoomLengthM is the length from which CR keeps the plant out of the engine room.
-	maxEngineRoomLengthM = 55
 )
 
 func addOutput(kind logic.OutputKind) string {
@@ -33,6 +31,12 @@ func (in *inspection) needInput(clause, text string, kind logic.InputKind) {
 	}, in.inputTags(kind))
 }
 
+func (in *inspection) expectInput(clause, text string, kind logic.InputKind, otherwise string) {
+	in.expect(Finding{
+		Clause: clause, Text: text, Remedy: fmt.Sprintf("Add it with kind: %s, or show the surveyor %s.", kind, otherwise),
+	}, in.inputTags(kind))
+}
+
 // localAlarms counts only the space's own: also_from acts at shutdown, which is too late for the first alarm.
 func localAlarms(in *inspection) {
 	in.needOutput(in.alarmClause(), "An audible alarm", logic.Sounder, in.ownOutputTags(logic.Sounder))
@@ -41,7 +45,7 @@ func localAlarms(in *inspection) {
 
 func waterScreen(in *inspection) {
 	screens := in.trippedTags(logic.WaterScreen, "")
-	if in.refrigerated() { // started by hand, which moves only the space's own
+	if in.refrigerated() { // started manually, which moves only the space's own
 		screens = in.ownOutputTags(logic.WaterScreen)
 	}
 	in.needOutput(in.either("3.15.2 ii a", "5.3.2 iii"), "A water screen at the doors", logic.WaterScreen, screens)
@@ -104,17 +108,43 @@ func branchCharge(in *inspection) {
 	in.judge(finding, reaches(maxBranchPPM, ppm))
 }
 
-func vesselLength(in *inspection) {
-	finding := Finding{
-		Clause: cr + "(a)(ii)", Text: "The vessel's length, for a plant in the engine room", Required: "under 55 m",
-		Remedy: "Put the plant in a gas-tight room of its own, with kind: machinery.",
+func evacuationButton(in *inspection) {
+	if len(in.trippedTags(logic.GasEvacuation, "")) > 0 {
+		in.needInput(abs+"3.3.4 iv", "A manual start for the gas evacuation", "evacuation_button")
 	}
-	length := figure{key: "vessel.length_m"}
-	if in.plant.LengthM > 0 {
-		length.value = &in.plant.LengthM
+}
+
+func emergencyStop(in *inspection) {
+	if len(in.trippedTags(logic.ShutdownStep, "")) > 0 {
+		in.expectInput(own, "An emergency stop", "emergency_stop_button", "an emergency stop that is wired directly to the plant")
 	}
-	if in.stated(finding, length) {
-		finding.Actual = amount(*length.value, "m")
-		in.judge(finding, *length.value < maxEngineRoomLengthM)
+}
+
+// plantAlarms are required only of some plants, and the file does not say which kind this is.
+func plantAlarms(in *inspection) {
+	in.expect(Finding{
+		Clause: abs + "3.9.4", Text: "An alarm for the pH of the condensers' water",
+		Remedy: "Add it with kind: condenser_ph, or show the surveyor that no condenser uses circulated fresh water.",
+	}, in.vesselInputTags("condenser_ph"))
+	in.expect(Finding{
+		Clause: abs + "3.15.3 Table 1", Text: "An alarm for the level of the dump tank",
+		Remedy: "Add it with kind: dump_tank_level, or show the surveyor that the plant has no dump tank.",
+	}, in.vesselInputTags("dump_tank_level"))
+}
+
+// anyTrappedPersonAlarm is for ABS, which asks for none. CR asks for one in each space.
+func anyTrappedPersonAlarm(in *inspection) {
+	if len(in.spaceIDs(logic.Refrigerated)) > 0 {
+		in.expect(Finding{
+			Clause: own, Text: "An alarm for a person trapped in a refrigerated space",
+			Remedy: "Add it with kind: person_trapped, or show the surveyor how a trapped person calls for help.",
+		}, in.vesselInputTags("person_trapped"))
 	}
+}
+
+func storeTripsMachinery(in *inspection) {
+	in.judge(Finding{
+		Clause: abs + "3.15.2 ii", Text: "The space that a leak in the store shuts down",
+		Required: "the machinery space", Actual: in.space.Serves, Remedy: "Name the machinery space in serves.",
+	}, !in.refrigerated())
 }

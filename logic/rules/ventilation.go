@@ -5,7 +5,6 @@ import "math"
 const (
 	normalChangesPerHour   = 30
 	combinedChangesPerHour = 40
-	hoodChangesPerHour     = 30
 	// evacuationFactor gives m³/s from the root of a charge in kg.
 	// The rule's imperial twin, 3.66, is a misprint for 1.66.
 	evacuationFactor = 0.07
@@ -82,16 +81,5 @@ func outletHeight(in *inspection) {
 	if height := (figure{"ventilation.outlet_height_m", in.space.Design.OutletHeightM}); in.stated(finding, height) {
 		finding.Required = ""
 		in.atLeast(finding, *height.value, outletHeightM, "m")
-	}
-}
-
-func hoodVentilation(in *inspection) {
-	finding := Finding{
-		Clause: cr + "(a)(ii)(1)", Text: "Extraction from the hood over the plant", Required: "30 air changes an hour",
-		Remedy: "Raise the hood fan's capacity",
-	}
-	flow, volume := figure{"hood.flow_m3_h", in.space.Design.HoodM3PerHour}, figure{"hood.volume_m3", in.space.Design.HoodVolumeM3}
-	if in.stated(finding, flow, volume) {
-		in.atLeast(finding, *flow.value, hoodChangesPerHour**volume.value, "m³/h")
 	}
 }
