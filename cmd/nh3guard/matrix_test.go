@@ -12,7 +12,10 @@ func TestMatrixFormats(t *testing.T) {
 			t.Errorf("%s: exit %d, without %q\n%s", format, code, want, stderr)
 		}
 	}
-	for _, args := range [][]string{{"matrix", path, "--format", "pdf"}, {"matrix", path + ".absent"}} {
+	if _, stdout, _ := cli(t, "matrix", "--config", path, "--format", "csv", "--bom"); !strings.HasPrefix(stdout, "\ufeffspace,") {
+		t.Errorf("with --bom it begins %.20q", stdout)
+	}
+	for _, args := range [][]string{{"matrix", path, "--bom"}, {"matrix", path, "--format", "pdf"}, {"matrix", path + ".absent"}} {
 		if code, stdout, _ := cli(t, args...); code != exitUnusable || stdout != "" {
 			t.Errorf("%v: exit %d, printed %q", args, code, stdout)
 		}

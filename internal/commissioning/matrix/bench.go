@@ -1,7 +1,6 @@
 package matrix
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -10,146 +9,197 @@ import (
 	"nh3guard/logic"
 )
 
-// bench is a plant set up for trials: its outputs, and the detectors and inputs of the spaces on trial.
-// The rest would only read clean air, and leaving them out keeps a large vessel quick.
+const (
+	// never is a link's timeout in a trial. Time leaps there, which must not look like a silent PLC.
+	never = 10 * 365 * 24 * time.Hour
+	// instant is too short to show in a cell, and long enough for a lost link to count as lost.
+	instant = 10 * time.Microsecond
+)
+
+// onlyIfRefused begins the condition of a standby whose duty pump has no feedback.
+const onlyIfRefused = "only if the PLC refuses "
+
+// bench is a plant set up for trials, with one controller and a PLC that is always running.
 type bench struct {
 	plant   *logic.Plant
 	links   map[string]int
 	outputs map[string]int
-	atRest  []logic.Report  // one for each link
-	waits   []time.Duration // each time after a trip at which something may be due
+	waits   []time.Duration // each time after a cause at which something may be due
 }
 
-func newBench(whole *logic.Plant, onTrial func(space string) bool) *bench {
-	plant := *whole
-	plant.Links, plant.Detectors, plant.Inputs = nil, nil, nil
+func newBench(part *logic.Plant) *bench {
+	plant := *part
+	plant.Pair, plant.Links, plant.Detectors = false, nil, slices.Clone(part.Detectors)
 	b := &bench{plant: &plant, links: map[string]int{}, outputs: map[string]int{}}
-	for i, link := range whole.Links {
-		// Time leaps in a trial, which must not look like a silent PLC.
-		plant.Links = append(plant.Links, logic.Link{Name: link.Name, Timeout: math.MaxInt64})
-		b.links[link.Name], b.atRest = i, append(b.atRest, logic.Report{Link: i})
+	for i, link := range part.Links {
+		plant.Links, b.links[link.Name] = append(plant.Links, logic.Link{Name: link.Name, Timeout: never}), i
 	}
-	for _, d := range whole.Detectors {
-		if report := &b.atRest[b.links[d.Link]]; onTrial(d.Space) {
-			d.CalibrationInterval = 0 // a reminder would light the beacons
-			report.Detectors = append(report.Detectors, logic.Sample{Index: len(plant.Detectors), Reading: good(0)})
-			plant.Detectors = append(plant.Detectors, d)
-		}
+	for i := range plant.Detectors {
+		plant.Detectors[i].CalibrationInterval = 0 // a reminder would sound
 	}
-	for _, input := range whole.Inputs {
-		if report := &b.atRest[b.links[input.Link]]; onTrial(input.Space) {
-			report.Inputs = append(report.Inputs, logic.Sample{Index: len(plant.Inputs), Reading: good(physics.RestingValue(&input))})
-			plant.Inputs = append(plant.Inputs, input)
-		}
-	}
-	b.waits = []time.Duration{0, plant.Timing.EscalateAfter}
+	afters := []time.Duration{0}
 	for i, o := range plant.Outputs {
-		report := &b.atRest[b.links[o.Link]]
-		report.Outputs = append(report.Outputs, logic.ReadBack{Index: i, Acting: good(0), Feedback: good(0)})
-		b.outputs[o.Tag], b.waits = i, append(b.waits, o.After)
+		b.outputs[o.Tag], afters = i, append(afters, o.After)
 	}
-	slices.Sort(b.waits)
-	b.waits = slices.Compact(b.waits)
+	afters = sortedSet(afters)
+	b.waits = append(slices.Clone(afters), plant.Timing.EscalateAfter)
+	for _, space := range plant.Spaces {
+		for i := 0; i < len(afters) && space.ConfirmWithin > 0; i++ {
+			b.waits = append(b.waits, space.ConfirmWithin+afters[i])
+		}
+	}
+	b.waits = sortedSet(b.waits)
 	return b
+}
+
+func sortedSet(times []time.Duration) []time.Duration {
+	slices.Sort(times)
+	return slices.Compact(times)
 }
 
 func good(value float64) logic.Reading { return logic.Reading{Value: value, Quality: logic.Good} }
 
-func (b *bench) detectorReport(index int, reading logic.Reading) logic.Report {
-	return logic.Report{Link: b.links[b.plant.Detectors[index].Link], Detectors: []logic.Sample{{Index: index, Reading: reading}}}
-}
-
-// stimulus is what a trial does at time zero.
-type stimulus struct {
-	reports  []logic.Report
-	commands []logic.Command
-	delay    time.Duration // before the logic believes it
-	lostLink string
-}
-
 // trial is one run of the logic, with a PLC that does at once as it is told.
 type trial struct {
 	*bench
-	state    *logic.State
-	now      time.Duration
-	lostLink string
+	state *logic.State
+	// The cause comes at began. The logic believes it after delay.
+	now, began, delay time.Duration
+
+	// What the PLC holds, parallel to the plant's points.
+	detectors, inputs []logic.Reading
+	readBacks         []logic.ReadBack
+	lostLink          string
 
 	raised  map[logic.AlarmKind]string // with its clause
+	acted   []bool
 	effects []Effect
 }
 
-func (b *bench) try(s stimulus) *trial {
-	t := &trial{bench: b, state: logic.New(b.plant), lostLink: s.lostLink, raised: map[logic.AlarmKind]string{}, effects: []Effect{}}
-	for _, report := range slices.Concat(b.atRest, s.reports) {
-		t.step(logic.Inputs{Report: &report})
+// start returns a trial of a plant at rest. It will lose the link of that name, if any.
+func (b *bench) start(linkToLose string) *trial {
+	plant := *b.plant
+	if link, named := b.links[linkToLose]; named {
+		plant.Links = slices.Clone(plant.Links)
+		plant.Links[link].Timeout = instant / 10
 	}
-	if s.commands != nil {
-		t.step(logic.Inputs{Commands: s.commands})
+	t := &trial{
+		bench: b, state: logic.New(&plant), raised: map[logic.AlarmKind]string{}, effects: []Effect{},
+		detectors: slices.Repeat([]logic.Reading{good(0)}, len(plant.Detectors)), acted: make([]bool, len(plant.Outputs)),
 	}
-	for _, wait := range b.waits {
-		if t.now = s.delay + wait; t.now > 0 {
-			t.step(logic.Inputs{})
+	for i := range plant.Inputs {
+		t.inputs = append(t.inputs, good(physics.RestingValue(&plant.Inputs[i])))
+	}
+	for i := range plant.Outputs {
+		t.readBacks = append(t.readBacks, logic.ReadBack{Index: i, Acting: good(0), Feedback: good(0)})
+	}
+	t.poll()
+	t.lostLink = linkToLose
+	return t
+}
+
+// try gives a plant at rest one cause, and follows it to its end.
+func (b *bench) try(cause func(*trial)) *trial {
+	t := b.start("")
+	cause(t)
+	return t.finish()
+}
+
+func (t *trial) finish() *trial {
+	t.poll()
+	for _, wait := range t.waits {
+		if due := t.began + t.delay + wait; due > t.now {
+			t.now = due
+			t.poll()
 		}
 	}
 	t.failDutyPumps()
 	return t
 }
 
-// step runs the logic, notes what it raised and demanded, and confirms each demand.
-func (t *trial) step(in logic.Inputs) {
+// poll reports all that the PLC holds, and again until the outputs stop moving.
+func (t *trial) poll() {
+	for moved := true; moved; {
+		reports := make([]logic.Report, len(t.plant.Links))
+		for i, reading := range t.detectors {
+			report := &reports[t.links[t.plant.Detectors[i].Link]]
+			report.Detectors = append(report.Detectors, logic.Sample{Index: i, Reading: reading})
+		}
+		for i, reading := range t.inputs {
+			report := &reports[t.links[t.plant.Inputs[i].Link]]
+			report.Inputs = append(report.Inputs, logic.Sample{Index: i, Reading: reading})
+		}
+		for i, readBack := range t.readBacks {
+			report := &reports[t.links[t.plant.Outputs[i].Link]]
+			report.Outputs = append(report.Outputs, readBack)
+		}
+		moved = false
+		for i, report := range reports {
+			if t.plant.Links[i].Name == t.lostLink {
+				report = logic.Report{Lost: "cut"}
+			}
+			report.Link = i
+			moved = t.step(logic.Inputs{Report: &report}) || moved
+		}
+	}
+}
+
+// step runs the logic, notes what it raised and demanded, and reports whether an output began to act.
+func (t *trial) step(in logic.Inputs) (moved bool) {
 	in.Now = t.now
-	confirmations := make([]logic.Report, len(t.plant.Links))
 	for _, event := range t.state.Step(in).Events {
-		switch event.Kind {
-		case logic.AlarmRaised:
+		switch index := t.outputs[event.Tag]; {
+		case event.Kind == logic.AlarmRaised:
 			kind, _, _ := strings.Cut(event.Alarm, ":")
 			t.raised[logic.AlarmKind(kind)] = event.Clause
-		case logic.OutputDemanded:
-			index := t.outputs[event.Tag]
-			if output := &t.plant.Outputs[index]; output.Link != t.lostLink {
-				t.note(output, event.Clause)
-				report := &confirmations[t.links[output.Link]]
-				report.Outputs = append(report.Outputs, logic.ReadBack{Index: index, Acting: good(1), Feedback: good(1)})
+		case event.Kind == logic.OutputReleased:
+			t.readBacks[index].Acting, t.readBacks[index].Feedback = good(0), good(0)
+		case event.Kind == logic.OutputDemanded && t.plant.Outputs[index].Link != t.lostLink:
+			t.readBacks[index].Acting, t.readBacks[index].Feedback = good(1), good(1)
+			if !t.acted[index] {
+				t.acted[index], moved = true, true
+				t.note(&t.plant.Outputs[index], event.Clause)
 			}
 		}
 	}
-	for link, report := range confirmations {
-		if report.Link = link; report.Outputs != nil {
-			t.step(logic.Inputs{Report: &report})
-		}
-	}
-}
-
-func (t *trial) acts(tag string) bool {
-	return slices.ContainsFunc(t.effects, func(e Effect) bool { return e.Tag == tag })
+	return moved
 }
 
 func (t *trial) note(output *logic.Output, clause string) {
-	effect := Effect{Tag: output.Tag, DelaySeconds: t.now.Seconds(), Clause: clause}
-	switch {
-	case t.acts(output.Tag):
-		return
-	case output.StandbyFor != "" && t.acts(output.StandbyFor):
-		effect.DelaySeconds, effect.Condition = 0, "if "+output.StandbyFor+" fails"
-	case output.Kind == logic.EngineersAlarm && t.now >= t.plant.Timing.EscalateAfter:
+	elapsed := t.now - t.began
+	effect := Effect{Tag: output.Tag, DelaySeconds: elapsed.Round(time.Millisecond).Seconds(), Clause: clause}
+	if output.Kind == logic.EngineersAlarm && elapsed-t.delay >= t.plant.Timing.EscalateAfter-instant {
 		effect.Condition = "if unacknowledged"
 	}
 	t.effects = append(t.effects, effect)
 }
 
-// failDutyPumps makes each running pump drop out, to see whether a standby starts.
+// failDutyPumps stops each running pump in the only way that the controller could see, and notes what that starts.
 func (t *trial) failDutyPumps() {
+	hasStandby := map[string]bool{}
+	for _, o := range t.plant.Outputs {
+		hasStandby[o.StandbyFor] = true
+	}
 	for next := 0; next < len(t.effects); next++ { // a standby may have one of its own
-		tag := t.effects[next].Tag
-		duty := &t.plant.Outputs[t.outputs[tag]]
-		if duty.Kind != logic.DelugePump {
+		index := t.outputs[t.effects[next].Tag]
+		duty := &t.plant.Outputs[index]
+		if !hasStandby[duty.Tag] {
 			continue
 		}
-		dropped := logic.ReadBack{Index: t.outputs[tag], Acting: good(0), Feedback: good(0), Refused: "tripped"}
-		report := logic.Report{Link: t.links[duty.Link], Outputs: []logic.ReadBack{dropped}}
-		t.step(logic.Inputs{Report: &report})
+		condition, before := "if "+duty.Tag+" fails", len(t.effects)
+		if t.readBacks[index].Feedback = good(0); !duty.Feedback {
+			condition = onlyIfRefused + duty.Tag
+			t.readBacks[index].Acting, t.readBacks[index].Refused = good(0), "refused"
+		}
+		t.poll()
 		t.now += duty.Within
-		t.step(logic.Inputs{})
+		t.poll()
+		// The failure's own alarm is no effect of the cause on trial.
+		started := slices.DeleteFunc(t.effects[before:], func(e Effect) bool { return t.plant.Outputs[t.outputs[e.Tag]].Kind.Annunciates() })
+		for i := range started {
+			started[i].DelaySeconds, started[i].Condition = 0, condition
+		}
+		t.effects = t.effects[:before+len(started)]
 	}
 }
 

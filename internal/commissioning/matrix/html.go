@@ -6,7 +6,11 @@ import (
 	_ "embed"
 	"html/template"
 	"io"
+	"maps"
 	"slices"
+	"strings"
+
+	"nh3guard/controller/config"
 )
 
 // maxColumns is what fits across a landscape page.
@@ -41,9 +45,12 @@ type cell struct {
 }
 
 // WriteHTML writes a page that needs no other file, for the screen or for printing.
-func (m *Matrix) WriteHTML(out io.Writer, vesselName string) error {
+func (m *Matrix) WriteHTML(out io.Writer, vessel *config.Vessel) error {
 	w := bufio.NewWriter(out)
-	err := page.Execute(w, map[string]any{"Vessel": vesselName, "Rules": m.Rules, "Sheets": m.sheets()})
+	err := page.Execute(w, map[string]any{
+		"Vessel": vessel.Name, "Rules": m.Rules, "Sheets": m.sheets(),
+		"Particulars": particulars(vessel), "Detectors": detectors(vessel), "Approvers": approvers,
+	})
 	return cmp.Or(err, w.Flush())
 }
 
@@ -53,14 +60,21 @@ func (m *Matrix) sheets() []sheet {
 		return []sheet{newSheet(m.Causes, m.Outputs)}
 	}
 	var sheets []sheet
+	column := map[string]int{}
+	for i, output := range m.Outputs {
+		column[output.Tag] = i
+	}
 	for causes := m.Causes; len(causes) > 0; {
-		count, moved := 0, map[string]bool{}
+		count, moved := 0, map[int]bool{}
 		for ; count < len(causes) && causes[count].Space == causes[0].Space; count++ {
 			for _, effect := range causes[count].Effects {
-				moved[effect.Tag] = true
+				moved[column[effect.Tag]] = true
 			}
 		}
-		outputs := slices.DeleteFunc(slices.Clone(m.Outputs), func(o Output) bool { return !moved[o.Tag] })
+		var outputs []Output
+		for _, i := range slices.Sorted(maps.Keys(moved)) {
+			outputs = append(outputs, m.Outputs[i])
+		}
 		if len(outputs) == 0 {
 			sheets = append(sheets, newSheet(causes[:count], nil))
 		}
@@ -103,6 +117,8 @@ func (e Effect) mark() string {
 		return "(" + number(e.DelaySeconds) + ")"
 	case e.DelaySeconds > 0:
 		return number(e.DelaySeconds)
+	case strings.HasPrefix(e.Condition, onlyIfRefused):
+		return "△"
 	case e.Condition != "":
 		return "○"
 	}

@@ -3,6 +3,7 @@
 package matrix
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -36,6 +37,8 @@ type Cause struct {
 	Tags    []string `json:"tags"`
 	Clause  string   `json:"clause"`
 	Effects []Effect `json:"effects"` // in the order in which they come
+	// Confirmed marks gas that a second detector sees too.
+	Confirmed bool `json:"-"`
 }
 
 // Effect is a cell: an output that acts.
@@ -62,29 +65,28 @@ func Build(plant *logic.Plant) *Matrix { return build(plant, len(plant.Spaces) >
 
 func build(plant *logic.Plant, inParts bool) *Matrix {
 	m := &Matrix{Rules: plant.Rules.Name, Outputs: []Output{}, Causes: []Cause{}}
+	places := newAtlas(plant)
 	for _, o := range plant.Outputs {
 		name := o.Name
 		if name == "" {
 			name = strings.TrimSpace(o.Line + " " + strings.ReplaceAll(string(o.Kind), "_", " "))
 			name = strings.ToUpper(name[:1]) + name[1:]
 		}
-		m.Outputs = append(m.Outputs, Output{o.Tag, name, o.Kind, o.Space, plant.Space(o.Space).Name})
+		m.Outputs = append(m.Outputs, Output{o.Tag, name, o.Kind, o.Space, places.space(o.Space).Name})
 	}
-	views, ties := logic.New(plant).View().Spaces, newReach(plant)
-	for i := range plant.Spaces {
-		space, part := &plant.Spaces[i], plant
+	for i, view := range logic.New(plant).View().Spaces {
+		space, onBench := &plant.Spaces[i], places.whole
 		if inParts {
-			part = ties.part(plant, space.ID)
+			onBench = places.part
 		}
-		b := newBench(part, func(id string) bool { return id == space.ID })
-		for _, causes := range [][]Cause{b.gasCauses(space), b.inputCauses(views[i].Startable, space), b.faultCauses()} {
-			for _, cause := range causes {
-				cause.Space, cause.SpaceName = space.ID, space.Name
-				m.Causes = append(m.Causes, cause)
-			}
+		b := newBench(onBench(space.ID))
+		causes := slices.Concat(b.riseCauses(space), b.gasCauses(space, view.SetPoints), b.inputCauses(space, view.Startable), b.faultCauses())
+		for _, cause := range causes {
+			cause.Space, cause.SpaceName = space.ID, space.Name
+			m.Causes = append(m.Causes, cause)
 		}
 	}
-	m.Causes = append(m.Causes, newBench(plant, func(string) bool { return true }).linkCauses()...)
+	m.Causes = append(m.Causes, newBench(plant).linkCauses()...)
 	return m
 }
 

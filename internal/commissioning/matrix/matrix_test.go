@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -47,6 +46,8 @@ func expect(t *testing.T, m *Matrix, space, text, tags, effects string) {
 	}
 }
 
+func label(kind logic.InputKind) string { return kind.Traits().Label }
+
 func TestTheTrawler(t *testing.T) {
 	m := Build(trawler(t))
 	const (
@@ -61,10 +62,10 @@ func TestTheTrawler(t *testing.T) {
 	expect(t, m, "corridor", "Gas at 300 ppm", "AT-111", first+"HORN-111, KING-101, LAMP-101, LAMP-111, "+pumps+", SCREEN-101")
 	expect(t, m, "relief", "Gas at 50 ppm", "AT-131", "")
 	expect(t, m, "hold", "Gas at 300 ppm", "AT-301 AT-302", "HORN-301, LAMP-301, XV-301, XV-302")
-	expect(t, m, "hold", "Water screens started by hand", "HS-302", "LAMP-301, SCREEN-301")
-	expect(t, m, "factory", "Deluge started by hand", "", "DELUGE-201, LAMP-201")
-	expect(t, m, "machinery", "Deluge pressure is abnormal", "PT-101", "HORN-101")
-	expect(t, m, "machinery", "No detector is healthy", "", "")
+	expect(t, m, "hold", label("water_screen_button"), "HS-302", "LAMP-301, SCREEN-301")
+	expect(t, m, "factory", label("deluge_button"), "", "DELUGE-201, LAMP-201")
+	expect(t, m, "machinery", label("deluge_pressure"), "PT-101", "HORN-101")
+	expect(t, m, "machinery", "All detectors fail", "", "")
 
 	if lost := m.Causes[len(m.Causes)-1]; lost.Kind != logic.LinkLost || len(lost.Effects) != 0 {
 		t.Errorf("the only link is lost, yet %+v", lost)
@@ -88,11 +89,16 @@ func TestItFollowsTheVesselFile(t *testing.T) {
 		"AT-301, range_ppm: 1000", "AT-301, range_ppm: 1000, calibrated: 2020-01-31, calibration_interval: 1d",
 	))
 	expect(t, m, "machinery", "Gas at 20 ppm", "AT-101 AT-102 AT-104", "HORN-101, LAMP-101")
-	expect(t, m, "machinery", "No detector is healthy", "", "COMP-101 after 300 s, KING-101, LAMP-101")
-	expect(t, m, "machinery", "Emergency stop by hand", "HS-104", "COMP-101 after 301 s, KING-101 after 1 s, LAMP-101 after 1 s")
+	expect(t, m, "machinery", "All detectors fail", "", "COMP-101 after 300 s, KING-101, LAMP-101")
+	expect(t, m, "machinery", label("emergency_stop_button"), "HS-104", "COMP-101 after 301 s, KING-101 after 1 s, LAMP-101 after 1 s")
 	expect(t, m, "factory", "Gas at 300 ppm", "AT-201 AT-202", "DELUGE-201, HORN-201, LAMP-201, XV-201, XV-202, XV-301")
 	expect(t, m, "machinery", "Gas over range, taken as 10,000 ppm", "AT-101 AT-102 AT-103 AT-104",
 		"COMP-101, DELUGE-101, FAN-101, HORN-101, KING-101, LAMP-101, POWER-101, PUMP-101, PUMP-102 if PUMP-101 fails, SCREEN-101")
+}
+
+func TestAStandbyDependsOnFeedback(t *testing.T) {
+	m := Build(trawler(t, "feedback: ns=1;s=PUMP-101.FB, within: 2s", "name: Duty pump"))
+	expect(t, m, "machinery", label("deluge_button"), "HS-101", "DELUGE-101, LAMP-101, PUMP-101, PUMP-102 only if the PLC refuses PUMP-101")
 }
 
 func TestALostLinkActsThroughTheOthers(t *testing.T) {
@@ -105,11 +111,12 @@ func TestALostLinkActsThroughTheOthers(t *testing.T) {
 }
 
 func TestFormatsKeepNamesAsText(t *testing.T) {
-	plant := trawler(t)
-	plant.Space("hold").Name = "=1+1 <script>"
-	m := Build(plant)
+	vessel := example.Vessel(t, "trawler")
+	vessel.Name, vessel.Plant.Space("hold").Name = "<script>", "=1+1 <script>"
+	vessel.Particulars.IMO, vessel.Particulars.Owner, vessel.Detectors[0].SerialNumber = "9074729", "<script>", "S-17"
+	m := Build(vessel.Plant)
 	var text, table, html strings.Builder
-	for _, err := range []error{m.WriteText(&text, "Ørn"), m.WriteCSV(&table), m.WriteHTML(&html, "<script>")} {
+	for _, err := range []error{m.WriteText(&text, vessel), m.WriteCSV(&table), m.WriteHTML(&html, vessel)} {
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -119,6 +126,11 @@ func TestFormatsKeepNamesAsText(t *testing.T) {
 	}
 	if page := html.String(); strings.Contains(page, "<script") || !strings.Contains(page, `title="COMP-101 acts after 2 s`) {
 		t.Errorf("the page is\n%s", page)
+	}
+	for _, want := range []string{"9074729", vessel.Hash, "Approved by (class society)"} {
+		if !strings.Contains(text.String(), want) || !strings.Contains(html.String(), want) || !strings.Contains(html.String(), "S-17") {
+			t.Errorf("the text or the page lacks %q, or the serial number", want)
+		}
 	}
 	rows, err := csv.NewReader(strings.NewReader(table.String())).ReadAll()
 	if err != nil || len(rows) != len(m.Causes)+1 {
@@ -152,6 +164,10 @@ func TestTrialsInPartsAgreeWithTheWhole(t *testing.T) {
 	plant.Outputs = append(plant.Outputs,
 		logic.Output{Tag: "TIED", Space: "hold0", Link: "plc", Kind: logic.IsolationValve, AlsoFrom: []string{"hold1", "machinery"}},
 		logic.Output{Tag: "CALL", Space: "hold2", Link: "plc", Kind: logic.EngineersAlarm},
+		logic.Output{Tag: "GAS", Space: "machinery", Link: "plc", Kind: logic.CommonAlarm},
+		logic.Output{Tag: "FAULT", Space: "ecr", Link: "plc", Kind: logic.CommonFault},
+		logic.Output{Tag: "ECHO", Space: "corridor", Link: "plc", Kind: logic.Beacon, AlsoFrom: []string{"hold2"}},
+		logic.Output{Tag: "SHARED", Space: "store", Link: "plc", Kind: logic.DelugePump, AlsoFrom: []string{"factory", "hold0"}},
 		logic.Output{Tag: "THIRD", Space: "hold1", Link: "plc", Kind: logic.DelugePump, StandbyFor: "PUMP-102"},
 	)
 	if diff := cmp.Diff(build(plant, false), build(plant, true)); diff != "" {
@@ -178,12 +194,12 @@ func TestAWideMatrixIsSplitWithoutLosingACell(t *testing.T) {
 	}
 }
 
-func BenchmarkAThousandDetectors(b *testing.B) {
-	for _, holds := range []int{1, 50, 250} {
-		b.Run(fmt.Sprint(holds, " spaces"), func(b *testing.B) {
-			plant := withHolds(b, holds, 1000/holds)
+func BenchmarkBuild(b *testing.B) {
+	for _, size := range []struct{ points, holds int }{{6_000, 240}, {48_000, 1920}, {6_000, 1}, {48_000, 1}} {
+		b.Run(fmt.Sprint(size.points, " points in ", size.holds, " holds"), func(b *testing.B) {
+			plant := withHolds(b, size.holds, size.points/size.holds-5)
 			for b.Loop() {
-				Build(plant).WriteHTML(io.Discard, "")
+				Build(plant).sheets()
 			}
 		})
 	}

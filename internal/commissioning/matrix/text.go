@@ -7,15 +7,19 @@ import (
 	"io"
 	"strings"
 
+	"nh3guard/controller/config"
 	"nh3guard/internal/formats/textfile"
 )
 
 const linksHeading = "Links"
 
 // WriteText lists each cause with its effects, so that it fits a terminal whatever the number of outputs.
-func (m *Matrix) WriteText(out io.Writer, vesselName string) error {
+func (m *Matrix) WriteText(out io.Writer, vessel *config.Vessel) error {
 	w := bufio.NewWriter(out)
-	fmt.Fprintf(w, "Cause and effect: %s, under %s\n", vesselName, m.Rules)
+	fmt.Fprintf(w, "Cause and effect: %s, under %s\n", vessel.Name, m.Rules)
+	for _, field := range particulars(vessel) {
+		fmt.Fprintf(w, "  %-22s %s\n", field.Label, cmp.Or(field.Value, "not stated"))
+	}
 	for i, cause := range m.Causes {
 		if i == 0 || cause.Space != m.Causes[i-1].Space {
 			fmt.Fprintf(w, "\n%s\n", cmp.Or(cause.SpaceName, linksHeading))
@@ -33,6 +37,10 @@ func (m *Matrix) WriteText(out io.Writer, vesselName string) error {
 		if len(cause.Effects) == 0 {
 			fmt.Fprintln(w, "      no output acts")
 		}
+	}
+	fmt.Fprintln(w, "\nApproval")
+	for _, approver := range approvers {
+		fmt.Fprintf(w, "\n  %-28s Name ________________  Date __________  Signature ________________\n", approver)
 	}
 	return w.Flush()
 }
