@@ -60,6 +60,17 @@ func (e Effect) When() string {
 	return strings.TrimSpace("after " + number(e.DelaySeconds) + " s " + e.Condition)
 }
 
+// Certainty ranks an effect's condition: the higher, the more often it is met.
+func (e Effect) Certainty() int {
+	switch {
+	case e.Condition == "":
+		return 2
+	case strings.HasPrefix(e.Condition, onlyIfRefused):
+		return 0
+	}
+	return 1
+}
+
 // Build tries each cause on a plant at rest.
 func Build(plant *logic.Plant) *Matrix { return build(plant, len(plant.Spaces) > maxWholeSpaces) }
 
