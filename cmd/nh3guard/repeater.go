@@ -23,6 +23,7 @@ type repeaterFlags struct {
 	panel        config.Panel
 	listen, data string
 	staleAfter   time.Duration
+	compact      bool
 }
 
 func newRepeater() *cobra.Command {
@@ -33,9 +34,9 @@ func newRepeater() *cobra.Command {
 		Short:   "Serve the bridge display on another computer, from MQTT alone",
 		Long: `List every vessel on an MQTT broker, and serve each one's bridge display.
 
-A repeater takes no commands: Silence there quiets only that browser. A vessel is
-shown as live only while its controller is publishing. The repeater waits for an
-absent broker, and reconnects by itself.
+A repeater takes no commands: Silence there silences only that browser. A vessel is
+live only while its states arrive in time. A pair shows as one vessel, at the worse
+of its two states. The repeater waits for an absent broker, and reconnects to it.
 
 Viewing from another computer needs an account in --data, or --open-viewing.`,
 		Example: `  nh3guard repeater --broker tcp://192.168.10.5:1883
@@ -51,7 +52,8 @@ Viewing from another computer needs an account in --data, or --open-viewing.`,
 	flags.StringVar(&f.broker.CAFile, "broker-ca-file", "", "PEM `FILE` of the certificates to trust for the broker")
 	flags.StringVar(&f.broker.TLS.CertFile, "broker-cert-file", "", "PEM `FILE` of a client certificate for the broker")
 	flags.StringVar(&f.broker.TLS.KeyFile, "broker-key-file", "", "PEM `FILE` of its key")
-	flags.DurationVar(&f.staleAfter, "stale-after", 3*time.Second, "how long a silent vessel stays live in the list")
+	flags.DurationVar(&f.staleAfter, "stale-after", 3*time.Second, "the age at which a vessel's state stops being live")
+	flags.BoolVar(&f.compact, "compact", false, "take only the compact states, over a slow link to the broker")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:8081", "`ADDRESS` to serve the pages on")
 	flags.StringVar(&f.data, "data", "", "`DIR` that holds the accounts; see 'nh3guard user'")
 	flags.BoolVar(&f.panel.OpenViewing, "open-viewing", false, "let other computers view with no login")
@@ -75,7 +77,7 @@ func (f *repeaterFlags) run(cmd *cobra.Command) error {
 		}
 	}
 	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-	watcher := mqtt.NewWatcher(endpoint, mqtt.WatchOptions{StaleAfter: f.staleAfter, Log: log})
+	watcher := mqtt.NewWatcher(endpoint, mqtt.WatchOptions{StaleAfter: f.staleAfter, Log: log, Compact: f.compact})
 	server := panel.NewRepeater(panel.RepeaterOptions{Watcher: watcher, Panel: f.panel, DataDir: f.data, Log: log})
 	listener, err := net.Listen("tcp", f.listen)
 	if err != nil {
@@ -89,7 +91,7 @@ func (f *repeaterFlags) run(cmd *cobra.Command) error {
 	return group.Wait()
 }
 
-// endpoint finds now what no amount of waiting for the broker would mend.
+// endpoint finds the mistakes that waiting for the broker would not correct.
 func (f *repeaterFlags) endpoint() (mqtt.Endpoint, error) {
 	login := &f.broker.Login
 	if _, set := os.LookupEnv(brokerPasswordVariable); set && login.Username != "" {

@@ -27,7 +27,7 @@ type remote struct {
 }
 
 // Remote returns the external broker that settings name. Passwords and
-// certificates are read at each connection, so mending one needs no restart.
+// certificates are read at each connection, so correcting one needs no restart.
 func Remote(settings config.MQTT) (Endpoint, error) {
 	// No message repeats the URL, which may hold a password.
 	address, err := url.Parse(settings.Broker)

@@ -81,7 +81,7 @@ func (p *Publisher) sendPage(s *session) (more bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		tokens[i] = s.client.Publish(p.topic(eventsTopic), atLeastOnce, false, payload)
+		tokens[i] = s.client.Publish(p.own(eventsTopic), atLeastOnce, false, payload)
 		// After a failure, sending a later event would put it out of order.
 		if err := tokens[i].Error(); err != nil {
 			return false, err

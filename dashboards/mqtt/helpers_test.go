@@ -105,13 +105,16 @@ type ship struct {
 	stop   func()
 }
 
-func newShip(t *testing.T, endpoint Endpoint, dir string, first *controller.Snapshot) *ship {
+func newShip(t *testing.T, endpoint Endpoint, dir string, first *controller.Snapshot, settings ...func(*Publisher)) *ship {
 	t.Helper()
 	store, err := storage.Open(dir, storage.Options{})
 	ok(t, err)
 	s := &ship{source: newSource(t, first)}
 	s.Publisher = New(first.Vessel, endpoint, s.source, store, nil)
 	s.link.timing = timing{answerWithin: 2 * time.Second, lostAfter: 2 * time.Second}
+	for _, set := range settings {
+		set(s.Publisher)
+	}
 	stop := background(t, s.Run)
 	s.stop = func() { stop(); store.Close() }
 	t.Cleanup(s.stop)

@@ -3,7 +3,9 @@
 package mqtt
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
 	"log/slog"
@@ -15,16 +17,19 @@ import (
 
 	"nh3guard/controller"
 	"nh3guard/internal/plumbing/contain"
+	"nh3guard/logic"
 	"nh3guard/storage"
 )
 
 // Topics lie under topicRoot/<vessel id>/.
 const (
-	topicRoot   = "nh3guard"
-	statusTopic = "status"
-	stateTopic  = "state"
-	spacesTopic = "spaces"
-	eventsTopic = "events"
+	topicRoot    = "nh3guard"
+	statusTopic  = "status"
+	stateTopic   = "state"
+	spacesTopic  = "spaces"
+	eventsTopic  = "events" // of a single controller, or side a; side b's lie under it
+	compactTopic = "compact"
+	claimTopic   = "claim"
 
 	online  = "online"
 	offline = "offline"
@@ -42,6 +47,11 @@ const farewellWithin = 2 * time.Second
 
 // Publisher sends one vessel's state and events to a broker.
 type Publisher struct {
+	// Set these before Run. Side is which of a pair this is, and empty for a single controller.
+	Side logic.Side
+	// Compact, above zero, is how often a compact state is sent for a metered link.
+	Compact time.Duration
+
 	vessel string
 	source controller.Source
 	store  *storage.Store
@@ -49,6 +59,11 @@ type Publisher struct {
 
 	progress progress
 	awaiting atomic.Bool // an event is unacknowledged
+
+	twin twin
+	made time.Time
+	// How many states have been sent. Only the one sender of each touches it.
+	states, compacts uint64
 }
 
 // New returns a publisher of the source's state and the store's events. Stop it
@@ -57,6 +72,7 @@ func New(vesselID string, endpoint Endpoint, source controller.Source, store *st
 	return &Publisher{
 		vessel: vesselID, source: source, store: store,
 		link: newLink(endpoint, log), progress: progress{store: store},
+		twin: twin{own: rand.Text()}, made: time.Now(),
 	}
 }
 
@@ -66,15 +82,28 @@ func (p *Publisher) Run(ctx context.Context) error {
 	return p.link.run(ctx, p.prepare, func(s *session) error { return p.serve(ctx, s) })
 }
 
-// Fault is non-nil after 10 s without a broker that answers. It never blocks.
-func (p *Publisher) Fault() error { return p.link.fault() }
+// Fault is non-nil after 10 s without a broker that answers, and while another
+// controller publishes under the same vessel id. It never blocks.
+func (p *Publisher) Fault() error { return cmp.Or(p.twinFault(time.Now()), p.link.fault()) }
+
+// own names a topic that the two sides of a pair cannot share.
+func (p *Publisher) own(name string) string {
+	if p.Side == logic.SideB {
+		name += "/" + string(p.Side)
+	}
+	return p.topic(name)
+}
 
 func (p *Publisher) topic(name string) string { return topicRoot + "/" + p.vessel + "/" + name }
 
 func (p *Publisher) prepare(options *paho.ClientOptions) {
 	// With the same id each time, the broker ends a half-dead connection, and
 	// publishes its will, before this one says that it is online.
-	id := sha256.Sum256([]byte(p.vessel + "\n" + options.Username))
+	name := p.vessel + "\n" + options.Username
+	if p.Side == logic.SideB {
+		name += "\n" + string(p.Side)
+	}
+	id := sha256.Sum256([]byte(name + p.twin.apart()))
 	options.SetClientID(fmt.Sprintf("nh3guard%x", id[:7])).SetWill(p.topic(statusTopic), offline, atLeastOnce, true)
 }
 
@@ -82,11 +111,13 @@ func (p *Publisher) serve(ctx context.Context, s *session) error {
 	defer context.AfterFunc(ctx, func() {
 		time.AfterFunc(farewellWithin, s.close)
 	})()
+	began := time.Now()
+	defer func() { p.twin.sessionEnded(began, time.Now(), context.Cause(s.alive)) }()
 	if err := p.setStatus(s, online); err != nil {
 		return err
 	}
 	var parts sync.WaitGroup
-	for _, part := range []func(context.Context, *session) error{p.sendState, p.sendEvents, p.watchHealth} {
+	for _, part := range []func(context.Context, *session) error{p.sendState, p.sendCompact, p.sendEvents, p.claim, p.watchHealth} {
 		parts.Go(func() {
 			if err := contain.Call(func() error { return part(ctx, s) }); err != nil {
 				s.end(err)

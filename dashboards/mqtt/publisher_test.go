@@ -114,7 +114,7 @@ func TestAHugeStateIsAbridgedToFit(t *testing.T) {
 		{1000, 1000, 101}, {10_000, maxAbridgedAlarms, 1001}, {60_000, maxAbridgedAlarms, 0},
 	} {
 		whole := hugeSnapshot(c.detectors)
-		payload, err := encodeState(whole)
+		payload, err := encodeState(whole, nil)
 		ok(t, err)
 		got, err := decodeState("factory", payload)
 		ok(t, err)

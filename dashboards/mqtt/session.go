@@ -16,7 +16,10 @@ import (
 	"nh3guard/internal/plumbing/sleep"
 )
 
-var errDropped = errors.New("the connection was dropped")
+var (
+	errDropped = errors.New("the connection was dropped")
+	errLost    = errors.New("the connection was lost")
+)
 
 // timing is how patient each side is. Tests shorten it.
 type timing struct {
@@ -142,7 +145,7 @@ func (l *link) connect(ctx context.Context, prepare func(*paho.ClientOptions)) (
 		SetConnectTimeout(l.answerWithin).SetWriteTimeout(l.answerWithin).
 		SetKeepAlive(keepAlive).SetPingTimeout(l.answerWithin).
 		SetMaxIncomingPacketSize(maxPacketBytes).
-		SetConnectionLostHandler(func(_ paho.Client, err error) { s.end(fmt.Errorf("the connection was lost: %w", err)) })
+		SetConnectionLostHandler(func(_ paho.Client, err error) { s.end(fmt.Errorf("%w: %w", errLost, err)) })
 	prepare(options)
 	s.client = paho.NewClient(options)
 	if err := s.wait(s.client.Connect(), "the connection"); err != nil {
@@ -160,7 +163,29 @@ func (s *session) wait(token paho.Token, what string) error {
 	case <-s.alive.Done():
 		return context.Cause(s.alive)
 	case <-time.After(s.answerWithin):
-		return fmt.Errorf("it did not take %s within %v", what, s.answerWithin)
+		return fmt.Errorf("it did not accept %s within %v", what, s.answerWithin)
+	}
+}
+
+// drain returns once the broker has read all that was written before. Without it,
+// messages at QoS 0 would grow old in the buffers of a slow link.
+func (s *session) drain() error {
+	// A broker answers this in turn, and it changes nothing.
+	return s.waitInTurn(s.client.Unsubscribe(topicRoot+"/-"), "the state")
+}
+
+// waitInTurn is wait, for as long as the broker is answering earlier messages.
+func (s *session) waitInTurn(token paho.Token, what string) error {
+	for {
+		err := s.wait(token, what)
+		select {
+		case <-token.Done():
+			return token.Error()
+		default:
+		}
+		if s.alive.Err() != nil || time.Since(s.conn.heard()) >= s.answerWithin {
+			return err
+		}
 	}
 }
 

@@ -13,10 +13,32 @@ import (
 
 const (
 	stateEvery = time.Second
+	// The sides of a pair share the spaces' topics, so each sends them all this often. A dead side's then do not stay.
+	pairSpacesEvery = 5 * time.Second
 	// A message over maxPayloadBytes is abridged, first to maxAbridgedAlarms.
 	maxPayloadBytes   = 4 << 20
 	maxAbridgedAlarms = 500
 )
+
+// stamp lets a subscriber see that states are late or missing, whatever either clock says.
+type stamp struct {
+	Number  uint64     `json:"n"`        // rises by one with each message of this topic and run
+	Uptime  float64    `json:"uptime_s"` // on the monotonic clock
+	Side    logic.Side `json:"side,omitempty"`
+	Compact float64    `json:"every_s,omitempty"` // the longest time between compact states
+}
+
+func (p *Publisher) stamp(count *uint64) *stamp {
+	*count++
+	return &stamp{Number: *count, Uptime: float64(time.Since(p.made).Milliseconds()) / 1000, Side: p.Side}
+}
+
+// state is the payload of the state topic.
+type state struct {
+	controller.Snapshot
+	Sent     *stamp `json:"sent,omitempty"` // nil from the first release
+	Abridged bool   `json:"abridged,omitempty"`
+}
 
 // sendState publishes each change, and otherwise the newest snapshot once a
 // second. It never repeats one, so a stalled controller falls silent.
@@ -28,7 +50,7 @@ func (p *Publisher) sendState(ctx context.Context, s *session) error {
 	for due := true; ; {
 		snapshot, newer := p.source.Latest()
 		if snapshot != last && (due || snapshot.Revision != last.Revision) {
-			payload, err := encodeState(snapshot)
+			payload, err := encodeState(snapshot, p.stamp(&p.states))
 			if err != nil {
 				return err
 			}
@@ -36,6 +58,9 @@ func (p *Publisher) sendState(ctx context.Context, s *session) error {
 				return err
 			}
 			if err := spaces.send(snapshot.Spaces); err != nil {
+				return err
+			}
+			if err := s.drain(); err != nil {
 				return err
 			}
 			last, due = snapshot, false
@@ -58,9 +83,13 @@ type spaceSender struct {
 	session *session
 	seed    maphash.Seed
 	sent    map[string]uint64
+	sentAll time.Time
 }
 
 func (s *spaceSender) send(spaces []logic.SpaceView) error {
+	if s.Side != "" && time.Since(s.sentAll) >= pairSpacesEvery {
+		s.sent, s.sentAll = map[string]uint64{}, time.Now()
+	}
 	ids := make([]string, len(spaces))
 	for i, space := range spaces {
 		ids[i] = space.ID
@@ -85,15 +114,13 @@ func (s *spaceSender) publish(id string, quality byte, payload []byte) error {
 
 // encodeState gives the whole snapshot if it fits. Otherwise it keeps the most
 // urgent alarms, and if need be leaves each space's points to that space's topic.
-func encodeState(snapshot *controller.Snapshot) ([]byte, error) {
-	payload, err := json.Marshal(snapshot)
+func encodeState(snapshot *controller.Snapshot, sent *stamp) ([]byte, error) {
+	short := state{Snapshot: *snapshot, Sent: sent}
+	payload, err := json.Marshal(short)
 	if err != nil || len(payload) <= maxPayloadBytes {
 		return payload, err
 	}
-	short := struct {
-		controller.Snapshot
-		Abridged bool `json:"abridged"`
-	}{*snapshot, true}
+	short.Abridged = true
 	short.Alarms = short.Alarms[:min(len(short.Alarms), maxAbridgedAlarms)]
 	if payload, err = json.Marshal(short); err != nil || len(payload) <= maxPayloadBytes {
 		return payload, err

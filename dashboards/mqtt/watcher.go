@@ -18,7 +18,6 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
-	"nh3guard/controller"
 	"nh3guard/internal/plumbing/contain"
 )
 
@@ -26,7 +25,12 @@ import (
 const (
 	maxVessels    = 500
 	maxFleetBytes = 64 << 20 // of state payloads
+
+	maxCompactSeconds = 24 * 3600
+	maxUptimeSeconds  = 100 * 365 * 24 * 3600
 )
+
+const checkEvery = 250 * time.Millisecond
 
 var vesselID = regexp.MustCompile(`^[\w-]{1,128}$`)
 
@@ -36,12 +40,15 @@ type WatchOptions struct {
 	// default, which a satellite link may need raising.
 	StaleAfter time.Duration
 	Log        *slog.Logger
+	// Compact takes only the compact states, for a slow link between the watcher and its broker.
+	Compact bool
 }
 
 // Watcher follows every vessel on a broker. It is safe for concurrent use.
 type Watcher struct {
 	link       *link
 	staleAfter time.Duration
+	compact    bool
 
 	mu        sync.Mutex
 	vessels   map[string]*Vessel
@@ -54,7 +61,7 @@ type Watcher struct {
 // NewWatcher returns a watcher, which sees nothing until it runs.
 func NewWatcher(endpoint Endpoint, options WatchOptions) *Watcher {
 	return &Watcher{
-		link: newLink(endpoint, options.Log), staleAfter: cmp.Or(options.StaleAfter, 3*time.Second),
+		link: newLink(endpoint, options.Log), staleAfter: cmp.Or(options.StaleAfter, 3*time.Second), compact: options.Compact,
 		vessels: map[string]*Vessel{}, changed: make(chan struct{}),
 	}
 }
@@ -102,7 +109,11 @@ func (w *Watcher) Vessel(id string) (*Vessel, bool) {
 func (w *Watcher) serve(ctx context.Context, s *session) error {
 	defer w.setConnected(false)
 	defer context.AfterFunc(ctx, s.close)()
-	filters := map[string]byte{topicRoot + "/+/" + statusTopic: atMostOnce, topicRoot + "/+/" + stateTopic: atMostOnce}
+	const each = topicRoot + "/+/"
+	filters, optional := map[string]byte{each + statusTopic: atMostOnce, each + compactTopic: atMostOnce}, ""
+	if !w.compact {
+		filters[each+stateTopic], optional = atMostOnce, each+compactTopic
+	}
 	token := s.client.SubscribeMultiple(filters, func(_ paho.Client, m paho.Message) {
 		err := contain.Call(func() error { w.receive(m.Topic(), m.Payload(), m.Retained(), time.Now()); return nil })
 		if err != nil {
@@ -114,14 +125,14 @@ func (w *Watcher) serve(ctx context.Context, s *session) error {
 	}
 	const refusal = 0x80
 	for filter, code := range token.(*paho.SubscribeToken).Result() {
-		if code == refusal {
+		if code == refusal && filter != optional {
 			return fmt.Errorf("it refused a subscription to %s; let this account read that topic", filter)
 		}
 	}
 	w.setConnected(true)
 	for {
 		select {
-		case <-time.After(w.staleAfter / 12):
+		case <-time.After(checkEvery):
 			w.link.workedAt(s.conn.heard())
 			w.expire(time.Now())
 		case <-s.alive.Done():
@@ -136,20 +147,18 @@ func (w *Watcher) setConnected(connected bool) {
 	w.connected = connected
 	for _, v := range w.vessels {
 		if !connected {
-			v.silence()
+			v.silence(time.Now())
 		}
 	}
 	signal(&w.changed)
 }
 
-// expire tells readers of each vessel that has just fallen silent.
+// expire tells readers of each vessel that has just fallen silent, or behind.
 func (w *Watcher) expire(now time.Time) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for _, v := range w.vessels {
-		if v.streaming && !v.live(now) {
-			v.silence()
-		}
+		v.expire(now)
 	}
 }
 
@@ -158,11 +167,11 @@ func (w *Watcher) receive(topic string, payload []byte, retained bool, now time.
 	if len(parts) != 3 || !vesselID.MatchString(parts[1]) {
 		return
 	}
-	id, isState := parts[1], parts[2] == stateTopic
-	var snapshot *controller.Snapshot
+	id, isState := parts[1], parts[2] != statusTopic
+	var got *state
 	var err error
 	if isState && len(payload) > 0 {
-		snapshot, err = decodeState(id, payload)
+		got, err = decodeState(id, payload)
 	}
 
 	w.mu.Lock()
@@ -173,8 +182,8 @@ func (w *Watcher) receive(topic string, payload []byte, retained bool, now time.
 	}
 	switch {
 	case isState && len(payload) == 0: // the vessel has been taken off the broker
-		v.silence()
-		w.bytes -= v.bytes
+		v.silence(now)
+		w.bytes -= v.bytes()
 		delete(w.vessels, id)
 		return
 	case err != nil:
@@ -182,13 +191,14 @@ func (w *Watcher) receive(topic string, payload []byte, retained bool, now time.
 		err = fmt.Errorf("there are already %d vessels", maxVessels)
 	case !isState:
 		w.vessels[id] = v
-		v.setStatus(string(payload) == offline)
-	case w.bytes-v.bytes+len(payload) > maxFleetBytes:
+		v.setStatus(string(payload) == offline, now)
+	case w.bytes-v.replacedBytes(got)+len(payload) > maxFleetBytes:
 		err = fmt.Errorf("the vessels' states come to over %d MiB", maxFleetBytes>>20)
 	default:
 		w.vessels[id] = v
-		w.bytes, v.bytes = w.bytes-v.bytes+len(payload), len(payload)
-		v.setState(snapshot, retained, now)
+		w.bytes -= v.bytes()
+		v.setState(got, len(payload), retained, now)
+		w.bytes += v.bytes()
 	}
 	if err != nil && now.Sub(w.refused) > time.Minute {
 		w.refused = now
@@ -196,18 +206,24 @@ func (w *Watcher) receive(topic string, payload []byte, retained bool, now time.
 	}
 }
 
-func decodeState(id string, payload []byte) (*controller.Snapshot, error) {
+func decodeState(id string, payload []byte) (*state, error) {
 	// No real object is under 30 bytes, and a list of empty ones would swell a hundredfold.
 	if len(payload) > maxPayloadBytes || bytes.Count(payload, []byte("{")) > maxPayloadBytes/30 {
 		return nil, fmt.Errorf("it is over the limit of %d MiB", maxPayloadBytes>>20)
 	}
-	snapshot := new(controller.Snapshot)
+	snapshot := new(state)
 	if err := json.Unmarshal(payload, snapshot); err != nil {
 		return nil, err
 	}
 	// One without its lists would read as a ship with nothing wrong.
 	if snapshot.Vessel != id || snapshot.Spaces == nil || snapshot.Alarms == nil {
 		return nil, errors.New("it is not this vessel's state")
+	}
+	if sent := snapshot.Sent; sent != nil && !(sent.Compact >= 0 && sent.Compact <= maxCompactSeconds && sent.Uptime >= 0 && sent.Uptime <= maxUptimeSeconds) {
+		return nil, errors.New("its times are out of range")
+	}
+	if senderOf(snapshot).compact {
+		fillLists(&snapshot.Snapshot)
 	}
 	return snapshot, nil
 }

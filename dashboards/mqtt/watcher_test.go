@@ -83,7 +83,7 @@ func TestWhatCountsAsLive(t *testing.T) {
 				w.receive("nh3guard/trawler/status", []byte(word), false, now)
 			}
 		}
-		if vessel, _ := w.Vessel("trawler"); vessel.live(now) != want {
+		if vessel, _ := w.Vessel("trawler"); vessel.contact(now).Live != want {
 			t.Errorf("%s: live is %v", story, !want)
 		}
 	}

@@ -43,17 +43,27 @@ type vesselSummary struct {
 	Trapped          []logic.Alarm      `json:"trapped"`
 	SpaceNames       map[string]string  `json:"space_names"` // by id, for the spaces that the summary mentions
 	Upkeep           *controller.Upkeep `json:"upkeep,omitempty"`
+
+	Behind    bool         `json:"behind"`               // its states arrive too late to be live
+	Conflict  bool         `json:"conflict"`             // two controllers publish under its id
+	SidesLive []logic.Side `json:"sides_live,omitempty"` // of a pair
 }
 
 func summarise(vessel *mqtt.Vessel) vesselSummary {
-	live, offline := vessel.Live(), vessel.Offline()
+	contact, offline := vessel.Contact(), vessel.Offline()
 	last, _ := vessel.Latest()
 	summary := vesselSummary{
-		ID: vessel.ID, Name: cmp.Or(last.Name, vessel.ID), Live: live, Offline: offline,
+		ID: vessel.ID, Name: cmp.Or(last.Name, vessel.ID), Live: contact.Live, Offline: offline, Behind: contact.Behind, Conflict: contact.Conflict,
 		Simulated: last.Simulated || slices.ContainsFunc(last.Links, func(link logic.LinkView) bool { return link.Simulated }),
 		Time:      last.Time, Level: last.Level, Sounding: last.Sounding, Test: last.Test, Upkeep: last.Upkeep,
 		AlarmCount: countRows(last.Alarms), Worst: worstOf(last.Alarms),
 		Trapped: []logic.Alarm{}, SpaceNames: map[string]string{},
+	}
+	if contact.SideA {
+		summary.SidesLive = append(summary.SidesLive, logic.SideA)
+	}
+	if contact.SideB {
+		summary.SidesLive = append(summary.SidesLive, logic.SideB)
 	}
 	mentioned := map[string]bool{}
 	for _, alarm := range last.Alarms {

@@ -16,6 +16,7 @@ func (a *App) startMQTT() {
 	}
 	a.BrokerURL = endpoint.URL()
 	publisher := mqtt.New(a.options.Vessel.ID, endpoint, a.Controller, a.Store, a.log)
+	publisher.Side, publisher.Compact = a.options.Side, a.options.Vessel.MQTT.Compact
 	a.supervise(a.outlets, "MQTT publisher", publisher.Run)
 	a.watch(logic.MQTTLost, name, publisher.Fault)
 }

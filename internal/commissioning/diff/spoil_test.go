@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
-	"iter"
 	"maps"
 	"regexp"
 	"slices"
@@ -47,37 +46,35 @@ func anys[T any](values []T) (list []any) {
 	return list
 }
 
-// spoil changes a document in one place at a time, and names each change while it stands.
-func spoil(node any, under, path string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		mapping, _ := node.(map[string]any)
-		try := func(key string, value any, what string) {
-			was, had := mapping[key]
-			if mapping[key] = value; value == nil {
-				delete(mapping, key)
-			}
-			yield(path + " " + what)
-			if mapping[key] = was; !had {
-				delete(mapping, key)
-			}
+// spoil changes a document in one place at a time, and calls visit while each change stands.
+func spoil(node any, under, path string, visit func(change string)) {
+	mapping, _ := node.(map[string]any)
+	try := func(key string, value any, what string) {
+		was, had := mapping[key]
+		if mapping[key] = value; value == nil {
+			delete(mapping, key)
 		}
-		for _, key := range slices.Sorted(maps.Keys(spoilt[under])) {
-			for _, value := range spoilt[under][key] {
-				try(key, value, fmt.Sprint(key, ": ", value))
-			}
+		visit(path + " " + what)
+		if mapping[key] = was; !had {
+			delete(mapping, key)
 		}
-		for _, key := range slices.Sorted(maps.Keys(mapping)) {
-			try(key, nil, "without "+key)
-			spoil(mapping[key], key, key)(yield)
-			list, _ := mapping[key].([]any)
-			for i, item := range list {
-				name := fmt.Sprint(item)
-				if fields, ok := item.(map[string]any); ok {
-					name = fmt.Sprint(cmp.Or(fields["tag"], fields["id"]))
-				}
-				try(key, slices.Delete(slices.Clone(list), i, i+1), "without "+name)
-				spoil(item, key, name)(yield)
+	}
+	for _, key := range slices.Sorted(maps.Keys(spoilt[under])) {
+		for _, value := range spoilt[under][key] {
+			try(key, value, fmt.Sprint(key, ": ", value))
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(mapping)) {
+		try(key, nil, "without "+key)
+		spoil(mapping[key], key, key, visit)
+		list, _ := mapping[key].([]any)
+		for i, item := range list {
+			name := fmt.Sprint(item)
+			if fields, ok := item.(map[string]any); ok {
+				name = fmt.Sprint(cmp.Or(fields["tag"], fields["id"]))
 			}
+			try(key, slices.Delete(slices.Clone(list), i, i+1), "without "+name)
+			spoil(item, key, name, visit)
 		}
 	}
 }
@@ -99,21 +96,21 @@ func TestEveryLossAltersAFinding(t *testing.T) {
 		beforeMatrix, beforeFindings := matrix.Build(before.Plant), rules.Check(before.Plant)
 
 		tried, loaded, losses := 0, 0, 0
-		for change := range spoil(document, "", "file") {
+		spoil(document, "", "file", func(change string) {
 			if tried++; tried%*spoilEvery != 0 {
-				continue
+				return
 			}
 			source, err := yaml.Marshal(document)
 			testkit.Must(t, err)
 			after, err := config.Parse(name, source)
 			if err != nil {
-				continue // refused, which is the clearest finding of all
+				return // refused, which is the clearest finding of all
 			}
 			loaded++
 			found := compare(before, beforeMatrix, after).found
 			first := slices.IndexFunc(found, func(d Difference) bool { return d.Kind == Loss })
 			if first < 0 {
-				continue
+				return
 			}
 			losses++
 			change = name + ": " + change
@@ -124,7 +121,7 @@ func TestEveryLossAltersAFinding(t *testing.T) {
 			case rules.Count(findings, rules.Pass) == len(findings) && !mayPass.MatchString(change):
 				t.Errorf("%s passes every check, though: %s", change, found[first].Text)
 			}
-		}
+		})
 		if t.Logf("%s: %d changes, of which %d were tried and loaded, and %d lose protection", name, tried, loaded, losses); losses < 10 {
 			t.Error("too few to show anything")
 		}
