@@ -106,6 +106,8 @@ type inspection struct {
 	borrowed  []*logic.Output // other spaces', which also_from makes act on its shutdown
 	startable []logic.Effect  // the manual starts that have an output here
 	findings  []Finding
+	// shortOfRange means that a finding has already failed a detector's range or levels.
+	shortOfRange bool
 }
 
 func inspections(whole *vessel) []*inspection {

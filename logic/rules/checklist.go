@@ -48,7 +48,7 @@ var crChecks = checklist{
 	spaces: map[logic.SpaceKind]checks{
 		logic.Machinery:      append(checks{roomVentilation}, crPlant...),
 		logic.EngineRoom:     append(checks{vesselLength, hoodVentilation, engineRoomBilge}, crPlant...),
-		logic.Refrigerated:   append(checks{isolationValves, trappedPersonAlarm}, crSetPoints...),
+		logic.Refrigerated:   append(checks{isolationValves, trappedPersonAlarm, screenButton}, crSetPoints...),
 		logic.Corridor:       crSetPoints,
 		logic.Storage:        crSetPoints,
 		logic.ReliefLine:     {anyDetector, detectorRanges, reliefSetPoint},

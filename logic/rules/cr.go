@@ -105,6 +105,13 @@ func waterSpray(in *inspection) {
 	in.judge(finding, len(buttons) > 1)
 }
 
+// screenButton applies where a refrigerated space has a water screen, which gas does not start.
+func screenButton(in *inspection) {
+	if len(in.ownOutputTags(logic.WaterScreen)) > 0 {
+		in.expectInput(own, "A manual start for the water screen", "water_screen_button", "its valve, outside the door")
+	}
+}
+
 func trappedPersonAlarm(in *inspection) {
 	in.needInput(cr+"(b)", "An alarm for a trapped person", "person_trapped")
 }

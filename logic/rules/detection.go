@@ -115,7 +115,28 @@ func (in *inspection) measures(finding Finding, count int, there func(*logic.Det
 	if len(required) > 0 {
 		finding.Required, finding.Actual, finding.Remedy = strings.Join(required, ", and "), strings.Join(actual, "; "), strings.Join(remedies, " ")
 		in.judge(finding, len(remedies) == 0)
+		in.shortOfRange = in.shortOfRange || len(remedies) > 0
 	}
+}
+
+// spareDetectors looks beyond those that the rules require. A narrow detector for the
+// alarm beside a wide one for the shutdown is a sound design, so it compares their numbers.
+func spareDetectors(in *inspection) {
+	ppm, applies := in.setPoints[logic.LevelShutdown]
+	alarming := in.detectorTags(func(d *logic.Detector) bool { return d.Serves(logic.LevelAlarm) })
+	if !applies || in.shortOfRange || len(alarming) == 0 {
+		return
+	}
+	tripping := in.detectorTags(func(d *logic.Detector) bool { return d.Serves(logic.LevelShutdown) && d.RangePPM >= ppm })
+	result := Pass
+	if len(tripping) < len(alarming) {
+		result = NotChecked
+	}
+	in.add(Finding{
+		Clause: own, Text: "A shutdown wherever there is an alarm", Required: "as many detectors for " + amount(ppm, "ppm") + " as for the alarm",
+		Actual: "alarm: " + list(alarming) + "; shutdown: " + list(tripping),
+		Remedy: "Let each detector serve shutdown, with a range that reaches it, or show the surveyor which other detector covers its place.",
+	}, result)
 }
 
 func (in *inspection) alarmClause() string {

@@ -36,7 +36,7 @@ const maxAlarmPH = 11
 
 // everySpace holds the checks that do not depend on the rule set or the kind of space.
 var everySpace = checks{
-	idleButtons, confirmation, resolution, brokenLoops,
+	idleButtons, confirmation, spareDetectors, resolution, brokenLoops,
 	inputDelays, inputLimits, outputWaits, feedbackTimes, dutyPumps,
 }
 
@@ -123,14 +123,17 @@ func outputWaits(in *inspection) {
 		return (o.Kind == logic.ShutdownStep || o.Line == "supply") && o.After <= maxWait
 	})
 	for _, o := range in.outputs {
-		if o.Kind.Annunciates() || o.StandbyFor != "" && len(o.AlsoFrom) == 0 {
+		actual := wait(o.After)
+		if len(o.AlsoFrom) > 0 {
+			actual += " (also from " + list(o.AlsoFrom) + ")"
+		} else if o.Kind.Annunciates() || o.StandbyFor != "" {
 			continue
 		}
 		result, remedy := Fail, "Shorten or remove its after."
 		if begun && (o.Kind == logic.ShutdownStep || o.Line == "return") && o.After <= maxSequenceWait {
 			result, remedy = NotChecked, "Show the surveyor that the plant maker's shutdown sequence needs this wait, or shorten its after."
 		}
-		r.point(o.Tag, wait(o.After), o.After <= maxWait, result, remedy)
+		r.point(o.Tag, actual, o.After <= maxWait, result, remedy)
 	}
 	r.close()
 }
@@ -145,6 +148,8 @@ func feedbackTimes(in *inspection) {
 		}
 		if o.Feedback {
 			r.point(o.Tag, "within "+seconds(o.Within), o.Within <= most, Fail, "Shorten its within. Until that time, nobody knows that it has failed.")
+		} else if motor := o.Kind == logic.DelugePump || o.Kind == logic.GasEvacuation; motor && in.standbys[o.Tag] == nil {
+			r.point(o.Tag, "no feedback", false, NotChecked, "Add feedback, or show the surveyor how the crew learns that it has not started.")
 		}
 	}
 	r.close()

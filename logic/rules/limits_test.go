@@ -48,6 +48,7 @@ func TestWaits(t *testing.T) {
 		finds("a slow duty pump", machinery, within("PUMP-101", 31*second)),
 		finds("slow feedback", machinery, within("FAN-101", 61*second)),
 		finds("a duty pump without feedback", machinery, output("PUMP-101", func(o *logic.Output) { o.Feedback = false })),
+		finds("a fan without feedback", "not_checked machinery own", output("FAN-101", func(o *logic.Output) { o.Feedback = false })),
 		finds("the emergency stop", machinery, delay("HS-104", 2*second)),
 		finds("the trapped person's call", hold, delay("HS-301", 2*second)),
 		finds("a plant alarm", machinery, delay("FS-101", 61*second)),

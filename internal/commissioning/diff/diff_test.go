@@ -43,7 +43,7 @@ func TestEachKindOfChange(t *testing.T) {
 		{"after: 2s", "after: 3s", Loss, "COMP-101: action after 3 s, where the old file acts after 2 s", Gain},
 		{"kind: person_trapped", "kind: person_trapped, delay: 1s", Loss, "HS-301: delay changes from 0s to 1s", Gain},
 		{"    branch_charge_kg: 12", "    confirm_within: 20s\n    branch_charge_kg: 12", Loss, "confirm_within changes from 0s to 20s", Gain},
-		{"line: return, invert: true}", "line: return}", Change, "XV-302: invert", Change},
+		{"line: return, invert: true", "line: return", Change, "XV-302: invert", Change},
 		{"s=AT-301,", "s=AT-309,", Change, "AT-301: node changes from ns=1;s=AT-301 to ns=1;s=AT-309", Change},
 		{"signal: 4-20mA, ", "", Change, "AT-102: signal changes from 4-20mA to ppm", Change},
 		{hold, hold + ", raw_range: [0, 27648]", Change, "raw_range changes from none to [0 27648]", Change},

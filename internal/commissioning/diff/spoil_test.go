@@ -48,7 +48,10 @@ func anys[T any](values []T) (list []any) {
 
 // spoil changes a document in one place at a time, and calls visit while each change stands.
 func spoil(node any, under, path string, visit func(change string)) {
-	mapping, _ := node.(map[string]any)
+	mapping, ok := node.(map[string]any)
+	if !ok {
+		return
+	}
 	try := func(key string, value any, what string) {
 		was, had := mapping[key]
 		if mapping[key] = value; value == nil {
