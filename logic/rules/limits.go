@@ -36,7 +36,7 @@ const maxAlarmPH = 11
 
 // everySpace holds the checks that do not depend on the rule set or the kind of space.
 var everySpace = checks{
-	idleButtons, confirmation, spareDetectors, resolution, brokenLoops,
+	idleButtons, confirmation, spareDetectors, resolution, brokenLoops, overRange,
 	inputDelays, inputLimits, outputWaits, feedbackTimes, dutyPumps,
 }
 

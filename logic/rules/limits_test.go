@@ -85,6 +85,10 @@ func TestInputLimits(t *testing.T) {
 }
 
 func TestSignalsAndLinks(t *testing.T) {
+	onBus := func(p *logic.Plant) {
+		p.Links = append(p.Links, logic.Link{Name: "bus", Timeout: second, Poll: second, Unrated: true})
+		detector("AT-301", func(d *logic.Detector) { d.Link = "bus" })(p)
+	}
 	status := detector("AT-301", func(d *logic.Detector) { d.Status = true })
 	counts := detector("AT-301", func(d *logic.Detector) { d.Counts = true })
 	noWatchdog := link(func(l *logic.Link) { l.Watchdog = false })
@@ -94,10 +98,15 @@ func TestSignalsAndLinks(t *testing.T) {
 		finds("a wide detector that serves the alarm", "fail machinery own", limited("AT-103")),
 		finds("counts", "not_checked hold own", counts),
 		passes("counts with a status", counts, status),
+		finds("over-range as a fault", "not_checked machinery own", detector("AT-102", func(d *logic.Detector) { d.FaultAboveMA = 20.5 })),
 		finds("no heartbeat", "fail  own", link(func(l *logic.Link) { l.Heartbeat = false })),
 		finds("no watchdog", "fail  own", noWatchdog),
 		finds("none in a pair", "fail  own", noWatchdog, func(p *logic.Plant) { p.Pair = true }),
 		finds("a long timeout", "fail  own", link(func(l *logic.Link) { l.Timeout = 4 * second })),
+		finds("a slow poll", "fail  own", link(func(l *logic.Link) { l.Poll = 2 * second })),
+		finds("a bus of bare registers", "not_checked  own | not_checked hold own", onBus),
+		finds("a bus with statuses", "not_checked  own", onBus, status),
+		finds("a bus with an output", "fail  own | fail  own", onBus, status, output("XV-301", func(o *logic.Output) { o.Link = "bus" })),
 		passes("a link that nothing uses", func(p *logic.Plant) { p.Links = append(p.Links, logic.Link{Name: "spare"}) }),
 	})
 }

@@ -11,7 +11,10 @@ import (
 const (
 	// minShareOfRange is the smallest set point that a detector can tell from its own drift.
 	minShareOfRange = 0.005
+	// overRangeMA is the most that common detectors send in a large leak.
+	overRangeMA = 22
 
+	maxPoll    = time.Second
 	maxTimeout = 3 * time.Second
 )
 
@@ -41,7 +44,7 @@ func brokenLoops(in *inspection) {
 	r := in.roll("A failed detector is seen as a fault", "a status that means fault")
 	for _, d := range in.detectors {
 		switch {
-		case !d.Counts:
+		case !d.Counts && !in.links[d.Link].Unrated:
 		case d.Status:
 			r.point(d.Tag, "has a status", true, Pass, "")
 		case d.Counts:
@@ -50,6 +53,17 @@ func brokenLoops(in *inspection) {
 		default:
 			r.point(d.Tag, "a register with no such status", false, NotChecked,
 				"Add its model, or a status for its fault and inhibit flags. A failed or inhibited detector may read as 0 ppm.")
+		}
+	}
+	r.close()
+}
+
+func overRange(in *inspection) {
+	r := in.roll("Over-range is seen as gas", "no fault up to "+amount(overRangeMA, "mA"))
+	for _, d := range in.detectors {
+		if d.FaultAboveMA > 0 {
+			r.point(d.Tag, "fault above "+amount(d.FaultAboveMA, "mA"), d.FaultAboveMA >= overRangeMA, NotChecked,
+				"Remove fault_above_ma, or show the surveyor that this detector sends less in a large leak. A fault trips nothing.")
 		}
 	}
 	r.close()
@@ -77,6 +91,7 @@ func links(in *inspection) {
 		if written[link.Name] {
 			in.watchdog(link, watched)
 		}
+		in.atMost("The time between readings on link "+link.Name, "poll", link.Poll, maxPoll)
 		in.atMost("The timeout of link "+link.Name+", which is lost after three", "its timeout and its poll", link.Timeout, maxTimeout)
 	}
 }
@@ -90,7 +105,7 @@ func (in *inspection) heartbeat(link *logic.Link, hasOutputs bool) {
 	case link.Heartbeat:
 		finding.Actual = "a heartbeat"
 		in.add(finding, Pass)
-	case !hasOutputs: // it may be a bus of detectors, which has no program to stop
+	case link.Unrated && !hasOutputs: // it may be a bus of detectors, which has no program to stop
 		finding.Remedy += " If the link has only detectors and no PLC, tell the surveyor."
 		in.add(finding, NotChecked)
 	default:
