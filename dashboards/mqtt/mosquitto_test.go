@@ -3,16 +3,22 @@
 package mqtt
 
 import (
+	"context"
 	"fmt"
+	"io"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
+	"nh3guard/controller"
 	"nh3guard/controller/config"
 	"nh3guard/internal/testkit"
+	"nh3guard/logic"
 )
 
 func writeFile(t *testing.T, text string) string {
@@ -86,7 +92,8 @@ func TestMosquittoRestartedAndFrozen(t *testing.T) {
 }
 
 // bridgeLines returns the bridge that docs/fleet.md shows, without its TLS and login.
-func bridgeLines(t *testing.T, vessel, shore string) []string {
+// It forwards the state on that topic.
+func bridgeLines(t *testing.T, vessel, shore, topic string) []string {
 	page, err := os.ReadFile(filepath.Join(testkit.Root(t), "docs", "fleet.md"))
 	ok(t, err)
 	block := regexp.MustCompile("(?s)\nconnection shore\n.*?\n```").Find(page)
@@ -94,8 +101,74 @@ func bridgeLines(t *testing.T, vessel, shore string) []string {
 		t.Fatal("docs/fleet.md shows no bridge")
 	}
 	text := regexp.MustCompile("(?m)^(bridge_cafile|remote_username|remote_password|```).*$").ReplaceAllString(string(block), "")
-	text = strings.NewReplacer("trawler", vessel, "shore.example:8883", shore).Replace(text)
+	text = strings.NewReplacer("trawler", vessel, "/compact", "/"+topic, "shore.example:8883", shore).Replace(text)
 	return []string{"allow_anonymous true", text}
+}
+
+func TestMosquittoWithTwoControllersOfOneID(t *testing.T) {
+	t.Parallel()
+	endpoint := remoteAt(t, config.MQTT{Broker: testkit.StartMosquitto(t).URL()})
+	testTwins(t, endpoint, endpoint)
+}
+
+// slowLink relays to target at 64 kbit/s, and returns its own address.
+func slowLink(t *testing.T, target string) string {
+	const bytesPerSecond, chunk = 8000, 400
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	ok(t, err)
+	t.Cleanup(func() { listener.Close() })
+	go func() {
+		for {
+			near, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			far, err := net.Dial("tcp", target)
+			if err != nil {
+				near.Close()
+				continue
+			}
+			context.AfterFunc(t.Context(), func() { near.Close(); far.Close() })
+			go io.Copy(near, far)
+			go func() {
+				for buffer := make([]byte, chunk); ; {
+					n, err := near.Read(buffer)
+					time.Sleep(time.Duration(n) * time.Second / bytesPerSecond)
+					if _, failed := far.Write(buffer[:n]); err != nil || failed != nil {
+						far.Close()
+						return
+					}
+				}
+			}()
+		}
+	}()
+	return listener.Addr().String()
+}
+
+func TestAShutdownOverASlowLink(t *testing.T) {
+	t.Parallel()
+	for _, topic := range []string{stateTopic, compactTopic} {
+		t.Run("a bridge of "+topic, func(t *testing.T) {
+			t.Parallel()
+			shore := testkit.StartMosquitto(t)
+			w := watch(t, remoteAt(t, config.MQTT{Broker: shore.URL()}))
+			aboard := testkit.StartMosquitto(t, bridgeLines(t, "trawler", slowLink(t, shore.Addr), topic)...)
+			s := newShip(t, remoteAt(t, config.MQTT{Broker: aboard.URL()}), t.TempDir(), trawlerAtRest(t), func(p *Publisher) { p.Compact = time.Second })
+			awaitContact(t, w, Contact{Live: topic == compactTopic, Behind: topic == stateTopic})
+
+			s.source.change(func(next *controller.Snapshot) {
+				next.Level, next.Revision, next.Alarms = logic.LevelShutdown, 1, []logic.Alarm{{ID: "gas_shutdown:AT-301"}}
+			})
+			vessel, _ := w.Vessel("trawler")
+			testkit.Eventually(t, "the shutdown to arrive", func() bool {
+				if topic == stateTopic && vessel.Live() {
+					t.Fatal("live, over a link that cannot keep pace")
+				}
+				got, _ := vessel.Latest()
+				return got.Level == logic.LevelShutdown
+			})
+		})
+	}
 }
 
 func TestTwoVesselsJoinedAshoreThroughACutLink(t *testing.T) {
@@ -105,7 +178,7 @@ func TestTwoVesselsJoinedAshoreThroughACutLink(t *testing.T) {
 	sub, w := subscribe(t, office), watch(t, office)
 	launch := func(id string) (*ship, *testkit.Relay) {
 		satellite := testkit.NewRelay(t, shore.Addr)
-		aboard := testkit.StartMosquitto(t, bridgeLines(t, id, satellite.Addr)...)
+		aboard := testkit.StartMosquitto(t, bridgeLines(t, id, satellite.Addr, stateTopic)...)
 		s := newShip(t, remoteAt(t, config.MQTT{Broker: aboard.URL()}), t.TempDir(), snapshotOf(id, "hold"))
 		awaitLive(t, w, id, true)
 		s.log(10)

@@ -31,6 +31,12 @@ func testTwins(t *testing.T, endpoint, reader Endpoint) {
 		})
 	}
 	awaitContact(t, w, Contact{Live: true, Conflict: true})
+	// Each may have been disconnected once more. One that hears new claims is connected to stay.
+	for _, s := range []*ship{first, second} {
+		heard := func() int { s.twin.mu.Lock(); defer s.twin.mu.Unlock(); return s.twin.claims.count }
+		from := heard()
+		testkit.Eventually(t, "another claim", func() bool { return heard() > from })
+	}
 	before := len(sub.received("trawler/status"))
 	second.stop()
 	testkit.Eventually(t, "the survivor to correct the status", func() bool {

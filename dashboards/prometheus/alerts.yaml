@@ -24,7 +24,7 @@ groups:
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: "Nobody on {{ $labels.vessel }} has acknowledged an alarm for 5 minutes"
+          summary: "An alarm on {{ $labels.vessel }} has not been acknowledged for 5 minutes"
       - alert: AmmoniaExposureHigh
         expr: nh3guard_space_mean_ppm{window="15m"} > 35 or nh3guard_space_mean_ppm{window="480m"} > 25
         labels: {severity: warning}
@@ -43,7 +43,7 @@ groups:
         expr: nh3guard_event_loop_running == 0
         labels: {severity: critical}
         annotations:
-          summary: "The controller on {{ $labels.vessel }} has stalled; the PLC's watchdog is not being fed"
+          summary: "The controller on {{ $labels.vessel }} has stalled, and its watchdog in the PLC has stopped"
       - alert: AmmoniaControllerRestarting
         expr: changes(nh3guard_start_time_seconds[30m]) >= 3
         labels: {severity: warning}
@@ -55,7 +55,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The controller on {{ $labels.vessel }} has lost link {{ $labels.link }}"
-      # These two go by the controller's own alarms, which a lost link does not multiply.
+      # These two use the controller's own alarms, which a lost link does not multiply.
       - alert: AmmoniaSpaceBlind
         expr: nh3guard_alarm_active{kind="blind"} == 1
         labels: {severity: critical}
@@ -71,7 +71,13 @@ groups:
         expr: nh3guard_output_failed == 1
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.tag }} on {{ $labels.vessel }} is not doing as it is told"
+          summary: "{{ $labels.tag }} on {{ $labels.vessel }} has failed to operate"
+      - alert: AmmoniaPairDegraded
+        expr: nh3guard_alarm_active{kind=~"partner_lost|partner_differs"} == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The pair of controllers on {{ $labels.vessel }} reports {{ $labels.kind }}"
       # One inhibit lasts 8 hours at most, so this means that it is being renewed.
       - alert: AmmoniaDetectorLeftInhibited
         expr: nh3guard_detector_inhibited == 1
@@ -80,7 +86,7 @@ groups:
         annotations:
           summary: "{{ $labels.tag }} on {{ $labels.vessel }} has been inhibited for 9 hours"
       - alert: AmmoniaControllerNeedsAttention
-        expr: nh3guard_alarm_active{kind=~"storage_failed|mqtt_lost|component_failed|watchdog_failed|calibration_due"} == 1
+        expr: nh3guard_alarm_active{kind=~"storage_failed|mqtt_lost|component_failed|watchdog_failed|calibration_due|state_lost|design_check_failed|gas_test_failed"} == 1
         for: 10m
         labels: {severity: warning}
         annotations:
