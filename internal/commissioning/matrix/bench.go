@@ -1,6 +1,7 @@
 package matrix
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -113,8 +114,19 @@ func (t *trial) finish() *trial {
 			t.poll()
 		}
 	}
+	// Effects that come together are put in one order, so that rows which are alike can be joined.
+	slices.SortFunc(t.effects, func(a, b Effect) int { return cmp.Or(cmp.Compare(a.DelaySeconds, b.DelaySeconds), t.rank(a)-t.rank(b)) })
 	t.failDutyPumps()
 	return t
+}
+
+// rank puts equipment before what only tells people, and each in the vessel file's order.
+func (t *trial) rank(e Effect) int {
+	index := t.outputs[e.Tag]
+	if t.plant.Outputs[index].Kind.Annunciates() {
+		index += len(t.plant.Outputs)
+	}
+	return index
 }
 
 // poll reports all that the PLC holds, and again until the outputs stop moving.

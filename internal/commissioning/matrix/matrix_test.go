@@ -96,6 +96,22 @@ func TestItFollowsTheVesselFile(t *testing.T) {
 		"COMP-101, DELUGE-101, FAN-101, HORN-101, KING-101, LAMP-101, POWER-101, PUMP-101, PUMP-102 if PUMP-101 fails, SCREEN-101")
 }
 
+func TestConfirmationRiseAndSharedEquipment(t *testing.T) {
+	m := Build(trawler(t,
+		"branch_charge_kg: 12", "confirm_within: 20s\n    rise_ppm_min: 10",
+		"PUMP-101, kind", "PUMP-101, also_from: [factory], kind",
+		"kind: power_isolation, feedback: ns=1;s=POWER-101.FB, within: 2s", "kind: common_fault",
+		"POWER-121, kind: power_isolation", "POWER-121, kind: common_alarm",
+	))
+	const both = "AT-301 AT-302"
+	expect(t, m, "hold", "Gas rises at 10 ppm a minute", "", "")
+	expect(t, m, "hold", "Gas at 300 ppm", both, "HORN-301, LAMP-301, XV-301 after 20 s, XV-302 after 20 s")
+	expect(t, m, "hold", "Gas at 300 ppm, with a second detector at 25 ppm", both, "HORN-301, LAMP-301, XV-301, XV-302")
+	expect(t, m, "factory", label("deluge_button"), "", "DELUGE-201, LAMP-201, PUMP-101, PUMP-102 if PUMP-101 fails")
+	expect(t, m, "machinery", "All detectors fail", "", "POWER-101")
+	expect(t, m, "store", "Gas at 25 ppm", "AT-121", "HORN-121, LAMP-121, POWER-121")
+}
+
 func TestAStandbyDependsOnFeedback(t *testing.T) {
 	m := Build(trawler(t, "feedback: ns=1;s=PUMP-101.FB, within: 2s", "name: Duty pump"))
 	expect(t, m, "machinery", label("deluge_button"), "HS-101", "DELUGE-101, LAMP-101, PUMP-101, PUMP-102 only if the PLC refuses PUMP-101")
