@@ -4,11 +4,13 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
 
 	"nh3guard/controller/config"
+	"nh3guard/logic"
 )
 
 // identity separates what a vessel file protects from what it calls things. A link is known by its
@@ -157,4 +159,19 @@ func (r renaming) apply(step *Step) {
 			}
 		}
 	}
+}
+
+// SameDetector reports whether two vessel files read the same detector in the same way.
+func SameDetector(a, b *config.Vessel, tag string) bool {
+	describe := func(v *config.Vessel) []any {
+		i := slices.IndexFunc(v.Plant.Detectors, func(d logic.Detector) bool { return d.Tag == tag })
+		if i < 0 {
+			return nil
+		}
+		wiring := v.Detectors[i]
+		endpoint := v.Links[wiring.Link].Endpoint
+		wiring.Link, wiring.Make = 0, ""
+		return []any{endpoint, wiring, v.Plant.Detectors[i].RangePPM, v.Statuses[tag]}
+	}
+	return describe(a) != nil && reflect.DeepEqual(describe(a), describe(b))
 }

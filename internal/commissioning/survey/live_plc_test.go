@@ -45,6 +45,19 @@ func TestAPLCThatFailsSafePassesOnlyWithAWitness(t *testing.T) {
 	a.refused(a.try("restart/plc", survey.Commanded), "The feedback of SUPPLY-2 is already on")
 }
 
+func TestAPLCThatWritesTheControllersVariablesIsJudgedToo(t *testing.T) {
+	a := boardWith(t, simulator.Options{WatchdogTime: time.Hour, ManualStart: true})
+	a.start("watchdog/plc", survey.Commanded)
+	a.awaitPrompt("The watchdog is stopped")
+	for _, tag := range []string{"STOP-1", "SUPPLY-2", "RETURN-2"} {
+		a.do(a.Plant.Force(tag, true)) // so the controller holds it until a reset
+	}
+	a.finish("watchdog/plc", survey.Open, "SUPPLY-2 stayed in the safe state")
+	if answered := a.answered(); !slices.Contains(answered, "acknowledged output_held:STOP-1") || a.state().Spaces[0].Latched {
+		t.Errorf("the survey answered %q", answered)
+	}
+}
+
 func TestAPLCThatNeglectsADutyFails(t *testing.T) {
 	for _, c := range []struct {
 		name, id, problem string

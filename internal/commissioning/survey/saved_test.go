@@ -109,7 +109,7 @@ func TestWhichGasTestsCount(t *testing.T) {
 		"simulated": {func(g *GasTest) { g.Simulated = true }, Open},
 	} {
 		s, d := begun(t)
-		test := GasTest{Time: now().Add(-time.Hour), Actor: "engineer", Passed: true, Bottle: Bottle{PPM: 100, Lot: "L-7"}, ReadingPPM: 96}
+		test := GasTest{Time: now().Add(-time.Hour), Actor: "engineer", Passed: true, Bottle: Bottle{PPM: 100, Lot: "L-7"}, ReadingPPM: new(96.0)}
 		c.edit(&test)
 		s.gasTests = func(tag string) (GasTest, bool) { return test, tag == "GAS-2" }
 		status := s.Status()

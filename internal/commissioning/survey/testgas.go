@@ -115,7 +115,7 @@ type GasTest struct {
 	Actor      string
 	Passed     bool
 	Bottle     Bottle
-	ReadingPPM float64
+	ReadingPPM *float64 // nil if it gave none
 	Simulated  bool
 }
 
@@ -142,7 +142,11 @@ func (s *Survey) adoptGasTests() (adopted bool) {
 			continue
 		}
 		attempt := newAttempt(Summary{Result: Pass, Stimulus: TestGas, Actor: test.Actor, Time: test.Time, Bottle: &test.Bottle})
-		attempt.Observed = fmt.Sprintf("%s read %s with test gas of %s, in an engineer's gas test.", d.Tag, formatPPM(test.ReadingPPM), formatPPM(test.Bottle.PPM))
+		reading := "nothing"
+		if test.ReadingPPM != nil {
+			reading = formatPPM(*test.ReadingPPM)
+		}
+		attempt.Observed = fmt.Sprintf("%s read %s with test gas of %s, in an engineer's gas test.", d.Tag, reading, formatPPM(test.Bottle.PPM))
 		if !test.Passed {
 			attempt.Observed += " That test failed."
 			attempt.Result, attempt.Problems = Fail, []string{attempt.Observed}

@@ -9,7 +9,7 @@ import (
 	"nh3guard/logic"
 )
 
-const withholdingEnds = "A real emergency ends the test immediately, and they can then act."
+const withholdingEnds = "They act if the test ends while gas is on the detector. A real emergency ends the test immediately."
 
 // shareEffects proves each chain of effects for real once. A gas step whose water, valves,
 // stops and power isolation all act in another step withholds them.
