@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 
+	"golang.org/x/text/unicode/norm"
+
 	"nh3guard/controller/config"
 	"nh3guard/internal/formats/table"
 	"nh3guard/internal/plumbing/spelling"
@@ -101,7 +103,7 @@ func usualKey(heading string) (key string, exact bool) {
 	if folded := spelling.Fold(heading); slices.Contains(columnKeys, folded) {
 		return folded, true
 	}
-	plain := spelling.Fold(hint.ReplaceAllString(heading, ""))
+	plain := spelling.Fold(hint.ReplaceAllString(norm.NFKC.String(heading), ""))
 	if parts := timeUnit.FindStringSubmatch(plain); parts != nil && slices.Contains(durationKeys, parts[1]) {
 		return parts[1], false
 	}

@@ -37,7 +37,7 @@ var headings = map[string][]string{
 	ignoredColumn:  {},
 }
 
-var withUnit = regexp.MustCompile(`^(.+?)(?:\s*[(\[]\s*(.+?)\s*[)\]]|[\s_,/]+(\S+))$`)
+var withUnit = regexp.MustCompile(`^(.+?)(?:\s*[(\[（]\s*(.+?)\s*[)\]）]|[\s_,/]+(\S+))$`)
 
 // layout works out what each column holds.
 type layout struct {
@@ -111,6 +111,23 @@ func (l *layout) tagged(tag string) (index int, ok bool) {
 		index, ok = l.loosely[loose(tag)]
 	}
 	return index, ok && index >= 0
+}
+
+// mentions returns the detector whose tag is a part of a name, as in "NH3 AT-101 machinery".
+func (l *layout) mentions(name string) (index int, ok bool) {
+	const mostWords = 12
+	words := strings.SplitN(spelling.Fold(name), "_", mostWords)
+	if _, companion := l.companion(name); companion != "" || l.own[spelling.Fold(name)] != "" {
+		return 0, false
+	}
+	for from := range words {
+		for to := len(words); to > from; to-- {
+			if index, ok = l.tagged(strings.Join(words[from:to], "_")); ok {
+				return index, true
+			}
+		}
+	}
+	return 0, false
 }
 
 func loose(tag string) string { return strings.ReplaceAll(spelling.Fold(tag), "_", "") }

@@ -90,13 +90,19 @@ func (l *Log) readTable(source *table.Table, layout *layout, options Options) er
 	if err != nil {
 		return err
 	}
+	for _, name := range readings.unused {
+		if detector, found := layout.mentions(name); found && l.traces[detector].count == 0 {
+			return fmt.Errorf("%s: %.64q may hold the readings of %s; give --column %q or --column %q",
+				source.Name, name, layout.tags[detector], name+"="+layout.tags[detector], name+"="+ignoredColumn)
+		}
+	}
 	switch {
 	case l.start.IsZero() && len(readings.byName) > 0:
-		return fmt.Errorf("%s: none of its names is a detector's tag; give --column NAME=TAG for each detector among %s", source.Name, some(readings.unused))
+		return fmt.Errorf("%s: none of its names is a detector's tag; give --column NAME=TAG for each detector among %s", source.Name, readings.unusedNames())
 	case l.start.IsZero():
 		return fmt.Errorf("%s: there is no reading of any of the vessel's detectors; check that it is the right file", source.Name)
 	case len(readings.unused) > 0:
-		l.note("Not detectors of this vessel, so not used: %s.", some(readings.unused))
+		l.note("Not detectors of this vessel, so not used: %s.", readings.unusedNames())
 	}
 	assumed, err := readings.takenAsPPM()
 	if len(assumed) > 0 {

@@ -83,9 +83,17 @@ func (r *readings) leaveOut(name string) {
 	if name == "" || len(r.unused) >= maxRemembered {
 		return
 	}
-	if quoted := fmt.Sprintf("%.64q", name); !slices.Contains(r.unused, quoted) {
-		r.unused = append(r.unused, quoted)
+	if !slices.Contains(r.unused, name) {
+		r.unused = append(r.unused, strings.Clone(name))
 	}
+}
+
+func (r *readings) unusedNames() string {
+	quoted := make([]string, len(r.unused))
+	for i, name := range r.unused {
+		quoted[i] = fmt.Sprintf("%.64q", name)
+	}
+	return some(quoted)
 }
 
 // isOthers reports whether a row is about something that is no detector. Its time need not be one:

@@ -36,7 +36,7 @@ var (
 
 // unitKey gives the spelling in which units are compared.
 func unitKey(unit string) string {
-	key := strings.ToLower(strings.ReplaceAll(norm.NFKC.String(strings.Trim(unit, "()[] ")), " ", ""))
+	key := strings.ToLower(strings.ReplaceAll(strings.Trim(norm.NFKC.String(unit), "()[] "), " ", ""))
 	key = strings.ReplaceAll(key, "μ", "u")
 	return cmp.Or(sameUnit[key], key)
 }

@@ -46,6 +46,7 @@ func TestAUnitIsNeverDropped(t *testing.T) {
 		{"time,NH3 (main room)\n0,12", columns("NH3 (main room)=AT-101"), "= 12."},
 		{"time,CH1\n0,12", columns("CH1=AT-101 (mA)"), "= 500."},
 		{"time,AT-101\n0,12 mA", none, "= 500."},
+		{"time,AT-101（mA）\n０,１２．０", none, "= 500."},
 		{"time,AT-101 mA\n0,12", none, "= 500."},
 		{"Unit: mA\ntime,AT-101\n0,12", none, "= 500."},
 		{"time,AT-101,Unit\n0,12,mA", none, "= 500."},
@@ -67,6 +68,8 @@ func TestAUnitIsNeverDropped(t *testing.T) {
 		{"time,AT-101\n,µg/m³\n0,12", none, `is logged in "µg/m³"`},
 		{"time,tag,value,unit\n0,AT-101,12,bar", none, `is logged in "bar"`},
 		{"time,tag,ppm,unit\n0,AT-101,12,mA", none, `row 2: AT-101 is logged in both "ppm" and "mA"`},
+		{"time,AT-301,NH3 AT-101 room\n0,0,400", none, `"NH3 AT-101 room" may hold the readings of AT-101`},
+		{"time,AT-301,NH3 AT-101 room\n0,0,400", columns("NH3 AT-101 room=ignore"), "= 0."},
 		{"time,AT-101 (% LEL)\n0,0.5", Options{PPMPer: []string{"%lel=1500"}}, "= 750."},
 		{"time,AT-101\n0,12", Options{PPMPer: []string{"ppb"}}, `--ppm-per "ppb": write a unit`},
 	}.check(t)

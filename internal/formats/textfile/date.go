@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // DateOrder is the order in which a file writes a date in figures. The zero value means not known.
@@ -80,7 +82,7 @@ func DateOrderIn(texts iter.Seq[string]) DateOrder {
 
 // splitClock takes the time of day and the zone off the end of a date.
 func splitClock(text string) (date string, clock time.Duration, zone *time.Location, ok bool) {
-	text = strings.Join(strings.Fields(text), " ")
+	text = strings.Join(strings.Fields(width.Fold.String(text)), " ")
 	if parts := compact.FindStringSubmatch(text); parts != nil {
 		text = fmt.Sprintf("%s-%s-%s %s:%s:%s", parts[1], parts[2], parts[3], cmp.Or(parts[4], "00"), cmp.Or(parts[5], "00"), cmp.Or(parts[6], "00"))
 	} else if !strings.Contains(text, ":") {

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // Decimal is the mark that a file puts before a fraction. The zero value means not known.
@@ -94,7 +96,7 @@ func simpleNumber(text string) (value float64, mark Decimal, orThousands, ok boo
 }
 
 func numberAs(text string, mark Decimal) (float64, bool) {
-	text = numberVariants.Replace(strings.TrimSpace(text))
+	text = numberVariants.Replace(width.Fold.String(strings.TrimSpace(text)))
 	if !numberWith[mark].MatchString(text) {
 		return 0, false
 	}
