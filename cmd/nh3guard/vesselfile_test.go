@@ -64,3 +64,30 @@ func TestFromAnIOListToAReplay(t *testing.T) {
 		}
 	}
 }
+
+func TestTheVesselFileIsAFlagOrAnArgument(t *testing.T) {
+	logger := filepath.Join(testkit.Root(t), "docs", "examples", "logger.csv")
+	t.Chdir(t.TempDir())
+	if code, _, stderr := cli(t, "init", "--config", "ship.yaml"); code != 0 {
+		t.Fatalf("exit %d: %s", code, stderr)
+	}
+	text, _ := os.ReadFile("ship.yaml")
+	testkit.Must(t, os.WriteFile("ship.yaml", []byte(strings.Replace(string(text), "name: Fish hold", "name: Fish hold #2", 1)), 0o600))
+	for _, c := range []struct {
+		args []string
+		code int
+		want string
+	}{
+		{[]string{"replay", logger, "ship.yaml"}, 0, `YAML reads "#2" as a comment`},
+		{[]string{"replay", logger, "--config", "ship.yaml", "--format", "csv", "--bom"}, 0, "\uFEFFtime,row,"},
+		{[]string{"replay", logger, "ship.yaml", "--bom"}, exitUnusable, "--bom is only for CSV"},
+		{[]string{"replay", logger}, exitUnusable, "vessel.yaml: "},
+		{[]string{"replay"}, exitUnusable, "replay needs the log to replay\n"},
+		{[]string{"import"}, exitUnusable, "import needs the I/O list"},
+		{[]string{"init", "a.yaml", "b.yaml"}, exitUnusable, `"b.yaml"`},
+	} {
+		if code, stdout, stderr := cli(t, c.args...); code != c.code || !strings.Contains(stdout+stderr, c.want) {
+			t.Errorf("%v: exit %d: %.200s%s", c.args, code, stdout, stderr)
+		}
+	}
+}
