@@ -131,7 +131,7 @@ test('the keyboard alone silences, acknowledges and inhibits, and updates distur
   await reads(banner(page), /Fish hold/);
   assert.equal(await scrolled(), before);
   await page.keyboard.type('the cell');
-  for (const name of ['Tab', 'ArrowRight', 'ArrowRight', 'Enter']) await page.keyboard.press(name);
+  for (const name of ['Shift+Tab', 'ArrowRight', 'ArrowRight', 'Enter']) await page.keyboard.press(name);
   await reads(page.locator('.standing'), /AT-104 inhibited · 1 h left/);
   assert.equal((await ship.state()).spaces[0].detectors[3].inhibit?.reason, 'Changing the cell');
 

@@ -12,6 +12,8 @@ import { recall, remember } from './memory.js';
 /** @typedef {Record<string, string | number>} Values */
 
 const PLACEHOLDER = /\{(\w+)\}/g;
+/** Many languages would read "1,000 ppm" as one. */
+const THOUSANDS = /(?<=\d),(?=\d{3}(?:,\d{3})*\sppm)/g;
 const MOST_REMEMBERED = 2000;
 
 /** @returns {Promise<Catalogue>} */
@@ -106,7 +108,7 @@ export function translate(text, tag = language()) {
   if (translated.size > MOST_REMEMBERED) translated.clear();
   if (!translated.has(id)) {
     const found = patterns.find(({ pattern }) => pattern.test(text));
-    const parts = Object.entries(found?.pattern.exec(text)?.groups ?? {}).map(([name, part]) => [name, translate(part, tag)]);
+    const parts = Object.entries(found?.pattern.exec(text)?.groups ?? {}).map(([name, part]) => [name, translate(tag === 'en' ? part : part.replace(THOUSANDS, '\u00a0'), tag)]);
     translated.set(id, found ? t(found.key, Object.fromEntries(parts), tag) : own(text, tag));
   }
   return translated.get(id) ?? text;

@@ -18,10 +18,11 @@ export const placeName = (state, id) => (id ? own(state.spaces.find((space) => s
 /**
  * What is wrong, at which point, and how badly: all of an alarm but its space.
  * @param {Alarm} alarm
+ * @param {{short?: boolean}} [options] for a narrow list, which leaves the detail to the banner and the Alarms view
  */
-export function brief(alarm) {
+export function brief(alarm, { short = false } = {}) {
   if (!has(`alarm.${alarm.kind}`)) return alarm.text;
-  return [t(`alarm.${alarm.kind}`), point(alarm), detail(alarm), alarm.injected && t('test_value'), alarm.side && t('pair.only', { side: alarm.side.toUpperCase() })].filter(Boolean).join(' · ');
+  return [t(`alarm.${alarm.kind}`), point(alarm), !short && detail(alarm), alarm.injected && t('test_value'), alarm.side && t('pair.only', { side: alarm.side.toUpperCase() })].filter(Boolean).join(' · ');
 }
 
 /** @type {WeakMap<Snapshot, Map<string, string | undefined>>} */

@@ -24,7 +24,7 @@ import { isSimulated } from '../ui/topbar.js';
 /** @typedef {Record<string, Record<string, string>>} Guidance by space, then kind of alarm */
 
 /** For one, two and three languages, so that the fullest card still fits one page. */
-const PRINT_SIZES = ['12pt', '10pt', '8.5pt'];
+const PRINT_SIZES = ['13pt', '11pt', '9.5pt'];
 
 const only = new URLSearchParams(location.search).get('space');
 const sources = poll(() => /** @type {Promise<[Matrix, Guidance]>} */ (

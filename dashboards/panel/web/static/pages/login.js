@@ -74,9 +74,9 @@ function access(session) {
 }
 
 /** @param {Session} session */
-function standing({ user, station, may_view: mayView }) {
+function standing({ user, station, actor, may_view: mayView }) {
   const who = [user && t('access.logged_in', { name: user }), station && t('access.is_station', { name: station })].filter(Boolean).join(' · ');
-  return who || t(mayView ? 'access.view_only' : 'access.must_log_in');
+  return who || actor || t(mayView ? 'access.view_only' : 'access.must_log_in');
 }
 
 /** @type {(path: string, title: string, purpose: string, ...fields: Child[]) => Child} */

@@ -43,8 +43,8 @@ function askWithReason(kind, verb, warning, tag) {
     body: () => [
       h('p', null, warning),
       h('div.presets', null, choices(t('reason.label'), 'preset', presets[kind].map((key) => [t(key, {}, 'en'), t(key)]), '')),
-      noteField(),
       tag && choices(t('bypass.ends_after'), 'for_s', EXPIRIES_SECONDS.map((seconds) => [seconds, span(seconds)]), EXPIRIES_SECONDS[0]),
+      noteField(),
     ],
     confirm: verb,
     grave: true,

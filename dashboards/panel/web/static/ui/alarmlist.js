@@ -35,7 +35,7 @@ function alarmList(state) {
     sign({ ...row.lead, acknowledged: row.acknowledged }),
     h('div', null,
       h('b', null, placeName(state, row.lead.space)),
-      h('p', null, brief(row.lead), ' ', h('b', null, countdown(row.lead))),
+      h('p', null, brief(row.lead, { short: true }), ' ', h('b', null, countdown(row.lead))),
       others(row),
       h('p.alarm-state', null, h('span', null, stateInWords(row)), ' ', h('time', null, when(row.lead.since, state.time)))))));
 }

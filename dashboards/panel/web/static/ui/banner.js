@@ -111,7 +111,7 @@ function pins(state, rows, tags) {
   const others = rows.filter(({ lead }) => lead.active && lead.priority === 'emergency' && !isTrapped(lead));
   return [
     trappedPin(trapped.map(({ lead }) => lead), trapped.map(({ lead }) => placeName(state, lead.space)), { tags, row: trapped.length === 1 ? trapped[0].key : undefined }),
-    others.slice(0, MOST_PINS).map(({ key, lead, acknowledged }, place) => h('div.pin', { key, 'data-tone': 'emergency' },
+    others.slice(0, MOST_PINS).map(({ key, lead, acknowledged }, place) => h('div.pin', { key, 'data-tone': 'emergency', 'data-row': key },
       sign({ ...lead, acknowledged }),
       h('p', null, h('b', null, placeName(state, lead.space)), ' · ', [t(`alarm.${lead.kind}`), countdown(lead)].filter(Boolean).join(' · ')),
       place === MOST_PINS - 1 && others.length > MOST_PINS && h('span.tally', null, `+${others.length - MOST_PINS}`))),

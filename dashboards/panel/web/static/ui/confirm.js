@@ -24,9 +24,9 @@ function equipment(tags = []) {
   return tags.flatMap((tag) => outputs.get(tag) ?? []).filter((output) => !isSignal(output));
 }
 
-/** @type {(outputs: Output[], result?: (output: Output) => string) => import('../lib/dom.js').Part} */
+/** @type {(outputs: Output[], result?: (output: Output) => string | false) => import('../lib/dom.js').Part} */
 const effectList = (outputs, result) => h('ul.effects', null, outputs.map((output) => h('li', { key: output.tag },
-  icon(output.kind), h('span', null, outputName(output), ' ', h('small', null, output.tag)), ' ', result && h('b', null, `→ ${result(output)}`))));
+  icon(output.kind), h('span', null, outputName(output), ' ', h('small', null, output.tag)), ' ', result?.(output) && h('b', null, `→ ${result(output)}`))));
 
 /**
  * @param {Space} space
@@ -38,7 +38,7 @@ export function startButton(space, effect) {
     title: `${label} · ${own(space.name)}`,
     body: () => [
       h('h3', null, t('confirm.only_these')),
-      effectList(equipment(space.starts?.[effect]), (output) => effectOf(output)),
+      effectList(equipment(space.starts?.[effect]), (output) => output.kind !== 'shutdown' && effectOf(output)),
       has(`danger.${effect}`) && h('p', null, t(`danger.${effect}`)),
       h('p', null, t('confirm.latches')),
     ],

@@ -56,7 +56,7 @@ export function stateOf(output) {
     case 'resting':
       return output.withheld ? { word: t('state.withheld'), symbol: 'test' } : { word: seen || t(isSignal(output) ? atRest : 'position.at_rest') };
     case 'confirmed':
-      return feedback ? { word: t(active), symbol } : { word: t(ordered), symbol: isSignal(output) ? undefined : 'onward' };
+      return feedback ? { word: t(active), symbol } : { word: t(ordered), symbol: isSignal(output) ? symbol : 'onward' };
     case 'demanded':
       return { word: t(isSignal(output) ? 'position.ordered' : ordered), symbol };
     case 'failed':

@@ -29,7 +29,7 @@ export const trendArrow = (trend) => trend && h('span.arrow', { role: 'img', 'ar
 export function reading(source, missing = t('no_reading')) {
   if (source.ppm === null) return h('p.reading.missing', null, icon('fault'), missing);
   const highest = 'detectors' in source ? source.detectors.find((detector) => detector.ppm === source.ppm && !detector.inhibit) : source;
-  return h('p.reading', null,
+  return h('p.reading', { 'data-over-range': source.over_range },
     source.over_range && h('small', null, `${t('at_least')} `), h('b', null, ppm(source.ppm)), h('small', null, ' ppm'), trendArrow(highest?.trend));
 }
 
