@@ -157,7 +157,8 @@ func (d *Driver) write(due func(*output) bool) (count int, err error) {
 		for _, acts := range [...]bool{true, false} {
 			for i := range b.outputs {
 				if o := &b.outputs[i]; (o.demand == logic.Act) == acts && due(o) {
-					writes, outputs = append(writes, link.Write{Node: d.nodes[i], On: o.beginWrite()}), append(outputs, o)
+					on := o.beginWrite()
+					writes, outputs = append(writes, link.Write{Node: d.nodes[i], On: on, Withdrawn: o.withdrawn}), append(outputs, o)
 				}
 			}
 		}

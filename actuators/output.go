@@ -1,6 +1,7 @@
 package actuators
 
 import (
+	"sync/atomic"
 	"time"
 
 	"nh3guard/logic"
@@ -25,6 +26,8 @@ type output struct {
 	changing bool // the write in flight is of a changed demand
 	// releasing lasts from a change from Act to Rest until the PLC has taken that write.
 	releasing bool
+	// withdrawn tells a release in flight that a trip has overtaken it.
+	withdrawn *atomic.Bool
 	// disturbed is set by anything that makes the read-back in flight out of date.
 	disturbed bool
 
@@ -36,6 +39,9 @@ type output struct {
 func (o *output) set(demand logic.Demand) bool {
 	if demand == o.demand {
 		return false
+	}
+	if o.withdrawn != nil {
+		o.withdrawn.Store(true)
 	}
 	// From Leave to Rest there is no demand to take away, and a write could only undo what the PLC did.
 	// The exception is a side that rejoins its pair, and finds its own old demand in its variable.
@@ -78,7 +84,9 @@ func (o *output) rewriteDue() bool { return o.differs && !o.writing }
 
 // beginWrite returns the value to write.
 func (o *output) beginWrite() (on bool) {
-	o.changing = o.changed
+	if o.changing, o.withdrawn = o.changed, nil; o.demand == logic.Rest {
+		o.withdrawn = new(atomic.Bool)
+	}
 	o.changed, o.differs, o.writing, o.disturbed = false, false, true, true
 	return (o.demand == logic.Act) != o.invert
 }

@@ -8,6 +8,7 @@ package link
 import (
 	"cmp"
 	"context"
+	"sync/atomic"
 	"time"
 
 	"nh3guard/controller/config"
@@ -64,9 +65,14 @@ func At(node string) Point { return Point{Node: config.ParseNode(node)} }
 type Write struct {
 	Node config.Node
 	On   bool
+	// Withdrawn, if not nil, becomes true when the write would undo a later trip. It must not be sent after that.
+	Withdrawn *atomic.Bool
 	// Refused says, for the crew, why the write was refused or not answered. It is empty if it was taken.
 	Refused string
 }
+
+// IsWithdrawn reports whether the write must not be sent any more.
+func (w *Write) IsWithdrawn() bool { return w.Withdrawn != nil && w.Withdrawn.Load() }
 
 // PollPeriod returns the time between the polls of the link at that index.
 func PollPeriod(v *config.Vessel, link int) time.Duration { return cmp.Or(v.Links[link].Poll, v.Poll) }

@@ -191,6 +191,27 @@ func TestAReleaseThatTimedOutAndLandsOnALaterTripIsPutRight(t *testing.T) {
 	testkit.Eventually(t, "the valve to shut again", b.tripped)
 }
 
+func TestAReleaseThatGotNoAnswerIsNotSentAgainOverALaterTrip(t *testing.T) {
+	b := newBench(t)
+	setTimeout(b.vessel, 2*time.Second)
+	l := listen(t, b, nil)
+	l.Demand(trip)
+	testkit.Eventually(t, "the trip", b.tripped)
+	var swallowed atomic.Bool
+	b.Intercept(func(request ua.Request, serve func() ua.Response) ua.Response {
+		if _, write := request.(*ua.WriteRequest); write && !swallowed.Swap(true) {
+			l.Demand(trip)
+			<-t.Context().Done()
+		}
+		return serve()
+	})
+	l.Demand(atRest)
+	testkit.Eventually(t, "a second write", func() bool { return len(b.Writes(node("XV-2"))) > 1 })
+	if writes := b.Writes(node("XV-2")); writes[1].Data != true {
+		t.Errorf("wrote %v", writes)
+	}
+}
+
 func TestAWriteIsReadBackWithoutWaitingForThePoll(t *testing.T) {
 	b := newBench(t)
 	b.vessel.Poll = time.Hour

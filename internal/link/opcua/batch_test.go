@@ -18,7 +18,7 @@ const (
 )
 
 // readNumbered checks that each value is its own node's, and returns the sizes of the batches.
-func readNumbered(t *testing.T, r *Reader, bad ...int) (sizes []int) {
+func readNumbered(t *testing.T, r *nodeReader, bad ...int) (sizes []int) {
 	t.Helper()
 	seen := map[int]bool{}
 	err := r.each(func(indexes []int) {
@@ -46,7 +46,7 @@ func TestReadsAreBatchedByTheServersLimitAndBy500(t *testing.T) {
 		plc.Set(maxNodesPerRead, limit)
 		ids := numbered(plc, 1001, "")
 		s := open(t, New(plc.Link(), nil))
-		if got := readNumbered(t, s.NewReader(resolve(s, ids...), ua.AttributeIDValue)); !slices.Equal(got, want) {
+		if got := readNumbered(t, s.newReader(resolve(s, ids...), ua.AttributeIDValue)); !slices.Equal(got, want) {
 			t.Errorf("limit %v: batches of %v, want %v", limit, got, want)
 		}
 	}
@@ -58,8 +58,8 @@ func TestLongNodeIDsKeepARequestUnder64KiB(t *testing.T) {
 	plc := opctest.Start(t)
 	ids := numbered(plc, 500, strings.Repeat("Refrigeration.", 30))
 	s := open(t, New(plc.Link(), nil))
-	readNumbered(t, s.NewReader(resolve(s, ids...), ua.AttributeIDValue))
-	if err := s.Write(switchOn(s, ids)); err != nil || len(plc.Writes()) != 500 {
+	readNumbered(t, s.newReader(resolve(s, ids...), ua.AttributeIDValue))
+	if err := s.writeAll(switchOn(s, ids)); err != nil || len(plc.Writes()) != 500 {
 		t.Errorf("%d writes: %v", len(plc.Writes()), err)
 	}
 }
@@ -84,7 +84,7 @@ func TestAShortOrRefusedReadShiftsNothingAndRecovers(t *testing.T) {
 				return serve()
 			})
 			s := open(t, New(plc.Link(), nil))
-			reader := s.NewReader(resolve(s, ids...), ua.AttributeIDValue)
+			reader := s.newReader(resolve(s, ids...), ua.AttributeIDValue)
 			readNumbered(t, reader)
 			before := plc.Counts().Reads
 			if batches := readNumbered(t, reader); len(batches) != 8 || plc.Counts().Reads-before != 8 {
@@ -125,7 +125,7 @@ func TestOneMissingNodeIsTheOnlyBadOneHoweverTheServerSaysSo(t *testing.T) {
 				return answer(serve().(*ua.ReadResponse))
 			})
 			s := open(t, New(plc.Link(), nil))
-			readNumbered(t, s.NewReader(resolve(s, ids...), ua.AttributeIDValue), 11, 20)
+			readNumbered(t, s.newReader(resolve(s, ids...), ua.AttributeIDValue), 11, 20)
 		})
 	}
 }
@@ -137,7 +137,7 @@ func TestAServerThatRefusesEveryReadIsALostLink(t *testing.T) {
 		ids := numbered(plc, 8, "")
 		s := open(t, New(plc.Link(), nil))
 		on(plc, func(*ua.ReadRequest, func() ua.Response) ua.Response { return opctest.Refusal(status) })
-		err := s.NewReader(resolve(s, ids...), ua.AttributeIDValue).each(func([]int) { t.Error("values came from nowhere") })
+		err := s.newReader(resolve(s, ids...), ua.AttributeIDValue).each(func([]int) { t.Error("values came from nowhere") })
 		wantError(t, err, "refuses to be read", Status(status).Error())
 	}
 }
@@ -155,12 +155,12 @@ func TestAReadAsksForFreshValuesWithoutTimestampsAndTakesAnyGood(t *testing.T) {
 		return response
 	})
 	s := open(t, New(plc.Link(), nil))
-	readNumbered(t, s.NewReader(resolve(s, ids...), ua.AttributeIDValue))
+	readNumbered(t, s.newReader(resolve(s, ids...), ua.AttributeIDValue))
 }
 
-func switchOn(s *Session, ids []string) (writes []Write) {
+func switchOn(s *Session, ids []string) (writes []nodeWrite) {
 	for _, node := range resolve(s, ids...) {
-		writes = append(writes, Write{Node: node, Type: Type(ua.TypeIDInt32), On: true})
+		writes = append(writes, nodeWrite{Node: node, Type: Type(ua.TypeIDInt32), On: true})
 	}
 	return writes
 }
@@ -176,13 +176,13 @@ func TestAWriteHasTheNodesOwnType(t *testing.T) {
 	} {
 		plc.Set(id, off)
 		found := read(t, s, id)[0].dataType()
-		declared, err := s.Read(resolve(s, id), ua.AttributeIDDataType)
+		declared, err := s.readOnce(resolve(s, id), ua.AttributeIDDataType)
 		if err != nil || declared[0].asType() != found {
 			t.Errorf("%T: declared as %v, found to be %v: %v", off, declared, found, err)
 		}
 		for _, want := range []any{on, off} {
-			writes := []Write{{Node: s.Resolve(id), Type: found, On: want == on}}
-			if err := s.Write(writes); err != nil || !writes[0].Result.Good() || plc.Get(id) != want {
+			writes := []nodeWrite{{Node: s.Resolve(id), Type: found, On: want == on}}
+			if err := s.writeAll(writes); err != nil || !writes[0].Result.Good() || plc.Get(id) != want {
 				t.Errorf("%T: holds %v, want %v: %v, %v", off, plc.Get(id), want, writes[0].Result, err)
 			}
 		}
@@ -215,7 +215,7 @@ func TestEachWriteGetsItsOwnResult(t *testing.T) {
 		on(plc, intercept)
 		s := open(t, New(plc.Link(), nil))
 		writes := switchOn(s, ids)
-		if err := s.Write(writes); err != nil {
+		if err := s.writeAll(writes); err != nil {
 			t.Fatal(name, err)
 		}
 		for i, want := range []string{"Good", "NoNamespace", "BadNotWritable", "Good", "BadNodeIdUnknown", "Good"} {
@@ -235,7 +235,7 @@ func TestWritesAreBatchedByTheServersLimit(t *testing.T) {
 	plc.Set(maxNodesPerWrite, uint32(4))
 	ids := numbered(plc, 10, "")
 	s := open(t, New(plc.Link(), nil))
-	if err := s.Write(switchOn(s, ids)); err != nil || plc.Counts().WriteRequests != 3 || len(plc.Writes()) != 10 {
+	if err := s.writeAll(switchOn(s, ids)); err != nil || plc.Counts().WriteRequests != 3 || len(plc.Writes()) != 10 {
 		t.Errorf("%v: %v", plc.Writes(), err)
 	}
 }
@@ -248,11 +248,11 @@ func TestRefusingAllWritesLosesTheLinkOnlyIfTheSessionIsGone(t *testing.T) {
 	on(plc, func(*ua.WriteRequest, func() ua.Response) ua.Response {
 		return opctest.Refusal(ua.StatusBadUserAccessDenied)
 	})
-	if err := s.Write(writes); err != nil || slices.ContainsFunc(writes, func(w Write) bool { return !w.Result.Bad() }) {
+	if err := s.writeAll(writes); err != nil || slices.ContainsFunc(writes, func(w nodeWrite) bool { return !w.Result.Bad() }) {
 		t.Errorf("%+v: %v", writes, err)
 	}
 	on(plc, func(*ua.WriteRequest, func() ua.Response) ua.Response {
 		return opctest.Refusal(ua.StatusBadSessionClosed)
 	})
-	wantError(t, s.Write(writes), "ended the session")
+	wantError(t, s.writeAll(writes), "ended the session")
 }

@@ -120,7 +120,7 @@ func (l *Link) create(s *Session, settings *uasc.Config, trusted []byte) error {
 		return errImpostor
 	}
 	if endpoint := l.choose(reply.ServerEndpoints); endpoint != nil && endpoint.Server != nil {
-		s.server.Name = endpoint.Server.ApplicationName.Text
+		s.server.Name = fmt.Sprintf("%.100s", endpoint.Server.ApplicationName.Text)
 	}
 	s.ticket.policy, err = l.loginPolicy(reply.ServerEndpoints)
 	return err

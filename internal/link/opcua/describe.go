@@ -23,7 +23,7 @@ func (s *Session) Describe(nodes []Node) ([]Description, error) {
 	var columns [len(attributes)][]Value
 	for i, attribute := range attributes {
 		var err error
-		if columns[i], err = s.Read(nodes, attribute); err != nil {
+		if columns[i], err = s.readOnce(nodes, attribute); err != nil {
 			return nil, err
 		}
 	}
@@ -68,7 +68,7 @@ func writable(levels ...Value) (answer *bool) {
 
 // Clock returns the server's time, or the zero time if it does not tell.
 func (s *Session) Clock() (time.Time, error) {
-	values, err := s.Read([]Node{standardNode(id.Server_ServerStatus_CurrentTime)}, ua.AttributeIDValue)
+	values, err := s.readOnce([]Node{standardNode(id.Server_ServerStatus_CurrentTime)}, ua.AttributeIDValue)
 	if err != nil {
 		return time.Time{}, err
 	}

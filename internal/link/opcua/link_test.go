@@ -24,7 +24,7 @@ func TestAFrozenServerFailsTheCallAndTheClose(t *testing.T) {
 	s := open(t, New(plc.Link(), nil))
 	s.timeout = 100 * time.Millisecond
 	plc.Freeze(true)
-	if _, err := s.Read(resolve(s, "i=2255"), ua.AttributeIDValue); err != errSilent {
+	if _, err := s.readOnce(resolve(s, "i=2255"), ua.AttributeIDValue); err != errSilent {
 		t.Errorf("read: %v", err)
 	}
 
@@ -136,7 +136,7 @@ func TestABrokenConnectionsSessionIsClosedByTheNext(t *testing.T) {
 	for range 10 {
 		err := l.Use(t.Context(), func(s *Session, _ link.Session) error {
 			plc.Drop()
-			_, err := s.Read(resolve(s, "i=2255"), ua.AttributeIDValue)
+			_, err := s.readOnce(resolve(s, "i=2255"), ua.AttributeIDValue)
 			return err
 		})
 		if err != errClosed {
@@ -211,7 +211,7 @@ func TestARenewalThatHangsHoldsNoCallForEver(t *testing.T) {
 	returned := make(chan struct{})
 	go func() {
 		defer close(returned)
-		_, _ = s.Read(resolve(s, "i=2255"), ua.AttributeIDValue) // a server may still take the old keys, or not
+		_, _ = s.readOnce(resolve(s, "i=2255"), ua.AttributeIDValue) // a server may still take the old keys, or not
 	}()
 	select {
 	case <-returned:

@@ -53,7 +53,7 @@ func resolve(s *Session, ids ...string) (nodes []Node) {
 
 func read(t *testing.T, s *Session, ids ...string) []Value {
 	t.Helper()
-	values, err := s.Read(resolve(s, ids...), ua.AttributeIDValue)
+	values, err := s.readOnce(resolve(s, ids...), ua.AttributeIDValue)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -108,7 +108,7 @@ func (p *points) checkNames(numeric []numericNode) error {
 	for i, n := range numeric {
 		nodes[i] = p.variable(n.Node).node
 	}
-	names, err := p.session.Read(nodes, ua.AttributeIDBrowseName)
+	names, err := p.session.readOnce(nodes, ua.AttributeIDBrowseName)
 	for i, name := range names {
 		if name.Status != tooSlow { // being slow must not keep an output from its trip
 			p.variable(numeric[i].Node).named(p.session.link.names, name)
@@ -118,7 +118,7 @@ func (p *points) checkNames(numeric []numericNode) error {
 }
 
 func (p *points) Write(writes []link.Write) error {
-	var sent []Write
+	var sent []nodeWrite
 	var asked []*link.Write
 	for i := range writes {
 		w := &writes[i]
@@ -128,10 +128,10 @@ func (p *points) Write(writes []link.Write) error {
 		} else if w.Node.Element != config.Whole || w.Node.Bit != config.Whole {
 			w.Refused = "part of an OPC UA variable cannot be written safely; give the point its own variable"
 		} else {
-			sent, asked = append(sent, Write{Node: v.node, Type: Type(v.typ.Load()), On: w.On}), append(asked, w)
+			sent, asked = append(sent, nodeWrite{Node: v.node, Type: Type(v.typ.Load()), On: w.On, withdrawn: w.IsWithdrawn}), append(asked, w)
 		}
 	}
-	if err := p.session.Write(sent); err != nil {
+	if err := p.session.writeAll(sent); err != nil {
 		return err
 	}
 	for i, w := range asked {
@@ -142,9 +142,9 @@ func (p *points) Write(writes []link.Write) error {
 	return nil
 }
 
-// pointReader is a [Reader] as a [link.Reader].
+// pointReader is a [nodeReader] as a [link.Reader].
 type pointReader struct {
-	reader *Reader
+	reader *nodeReader
 	// These run parallel to the reader's nodes.
 	places    []int // among the points
 	variables []*variable
@@ -173,7 +173,7 @@ func (p *points) NewReader(list []link.Point) link.Reader {
 			nodes, r.places, r.variables = append(nodes, node), append(r.places, place), append(r.variables, v)
 		}
 	}
-	r.reader = p.session.NewReader(nodes, ua.AttributeIDValue)
+	r.reader = p.session.newReader(nodes, ua.AttributeIDValue)
 	return r
 }
 
@@ -218,7 +218,7 @@ func (r *pointReader) learnTypes() error {
 	if len(untyped) == 0 || time.Since(r.askedAt) < recheckPeriod {
 		return nil
 	}
-	declared, err := r.reader.session.Read(nodes, ua.AttributeIDDataType)
+	declared, err := r.reader.session.readOnce(nodes, ua.AttributeIDDataType)
 	r.askedAt = time.Now()
 	for i, value := range declared {
 		if typ := value.asType(); typ != 0 {

@@ -12,9 +12,9 @@ import (
 // replanAfter is how long smaller batches are kept: the server may only have been busy.
 const replanAfter = 30 * time.Second
 
-// Reader reads the same nodes again and again, in order, with requests that it builds once.
+// nodeReader reads the same nodes again and again, in order, with requests that it builds once.
 // It belongs to one goroutine.
-type Reader struct {
+type nodeReader struct {
 	session   *Session
 	nodes     []Node
 	attribute ua.AttributeID
@@ -32,19 +32,19 @@ type batch struct {
 	request *ua.ReadRequest
 }
 
-// NewReader prepares to read one attribute of each node.
-func (s *Session) NewReader(nodes []Node, attribute ua.AttributeID) *Reader {
-	r := &Reader{session: s, nodes: nodes, attribute: attribute, values: make([]Value, len(nodes))}
+// newReader prepares to read one attribute of each node.
+func (s *Session) newReader(nodes []Node, attribute ua.AttributeID) *nodeReader {
+	r := &nodeReader{session: s, nodes: nodes, attribute: attribute, values: make([]Value, len(nodes))}
 	r.plan()
 	return r
 }
 
-// Read reads one attribute of each node, once.
-func (s *Session) Read(nodes []Node, attribute ua.AttributeID) ([]Value, error) {
-	return s.NewReader(nodes, attribute).All()
+// readOnce reads one attribute of each node, once.
+func (s *Session) readOnce(nodes []Node, attribute ua.AttributeID) ([]Value, error) {
+	return s.newReader(nodes, attribute).all()
 }
 
-func (r *Reader) plan() {
+func (r *nodeReader) plan() {
 	s := r.session
 	r.batches, r.unsent, r.splitAt, r.slowSeen = nil, nil, time.Time{}, s.link.slow.version.Load()
 	var sent []int
@@ -76,7 +76,7 @@ func (s *Session) fit(count, limit int, node func(int) Node) int {
 	return count
 }
 
-func (r *Reader) newBatch(indexes []int) batch {
+func (r *nodeReader) newBatch(indexes []int) batch {
 	nodes := make([]Node, len(indexes))
 	for i, index := range indexes {
 		nodes[i] = r.nodes[index]
@@ -96,8 +96,8 @@ func readRequest(attribute ua.AttributeID, nodes ...Node) *ua.ReadRequest {
 	return request
 }
 
-// All returns a value for every node, valid until the next read.
-func (r *Reader) All() ([]Value, error) {
+// all returns a value for every node, valid until the next read.
+func (r *nodeReader) all() ([]Value, error) {
 	if err := r.each(func([]int) {}); err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func (r *Reader) All() ([]Value, error) {
 
 // each reads every node, and passes on the indexes of each batch as it arrives.
 // A batch that the server refuses or cuts short is dropped whole and read again in halves.
-func (r *Reader) each(arrived func(indexes []int)) error {
+func (r *nodeReader) each(arrived func(indexes []int)) error {
 	if r.slowSeen != r.session.link.slow.version.Load() || !r.splitAt.IsZero() && time.Since(r.splitAt) > replanAfter {
 		r.plan()
 	}
@@ -136,7 +136,7 @@ func (r *Reader) each(arrived func(indexes []int)) error {
 var errSplit = errors.New("the batch must be read in parts")
 
 // take stores the answer for a batch, or says why it cannot.
-func (r *Reader) take(indexes []int, results []*ua.DataValue, err error) error {
+func (r *nodeReader) take(indexes []int, results []*ua.DataValue, err error) error {
 	status, refused := errors.AsType[Status](err)
 	switch {
 	case err == nil:

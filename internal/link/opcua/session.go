@@ -99,7 +99,7 @@ func (s *Session) Resolve(text string) Node {
 // learn reads the server's namespaces and limits. A server need not state its limits.
 func (s *Session) learn() error {
 	s.readLimit, s.writeLimit = largestBatch, largestBatch
-	values, err := s.Read([]Node{
+	values, err := s.readOnce([]Node{
 		standardNode(id.Server_NamespaceArray),
 		standardNode(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead),
 		standardNode(id.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite),
@@ -123,7 +123,7 @@ func batchLimit(stated Value) int {
 // checkNamespaces returns an error when a namespace that was named by URI appears, moves or goes,
 // as it may when a PLC takes a new program without dropping its sessions.
 func (s *Session) checkNamespaces() error {
-	values, err := s.Read([]Node{standardNode(id.Server_NamespaceArray)}, ua.AttributeIDValue)
+	values, err := s.readOnce([]Node{standardNode(id.Server_NamespaceArray)}, ua.AttributeIDValue)
 	if err != nil {
 		return err
 	}

@@ -123,7 +123,7 @@ func (s *Session) ping() error {
 
 // search reads a late batch again in ever smaller parts, and sets aside the nodes that stay late.
 // The reader's last node is still read last, as a heartbeat must be.
-func (r *Reader) search(late []int, arrived func([]int)) error {
+func (r *nodeReader) search(late []int, arrived func([]int)) error {
 	if last := len(late) - 1; last > 0 && late[last] == len(r.nodes)-1 {
 		if err := r.search(late[:last], arrived); err != nil {
 			return err
@@ -148,7 +148,7 @@ func (r *Reader) search(late []int, arrived func([]int)) error {
 }
 
 // race sends the parts side by side, and returns those of several nodes that must be split further.
-func (r *Reader) race(parts [][]int, arrived func([]int)) (suspects [][]int, err error) {
+func (r *nodeReader) race(parts [][]int, arrived func([]int)) (suspects [][]int, err error) {
 	type answer struct {
 		part    int
 		results []*ua.DataValue
@@ -203,7 +203,7 @@ func (r *Reader) race(parts [][]int, arrived func([]int)) (suspects [][]int, err
 	return suspects, nil
 }
 
-func (r *Reader) setAside(indexes []int, arrived func([]int)) {
+func (r *nodeReader) setAside(indexes []int, arrived func([]int)) {
 	for _, i := range indexes {
 		r.values[i] = Value{Status: tooSlow}
 		r.session.link.slow.answered(r.nodes[i], false)

@@ -31,10 +31,10 @@ func TestSlowPointsAreFaultsAndTheOthersAreReadWithoutThem(t *testing.T) {
 	l := New(plc.Link(), nil)
 	s := open(t, l)
 	s.timeout = 2 * time.Second
-	readNumbered(t, s.NewReader(resolve(s, ids...), ua.AttributeIDValue), 3, 41)
+	readNumbered(t, s.newReader(resolve(s, ids...), ua.AttributeIDValue), 3, 41)
 
 	s = open(t, l) // which need not search again
-	reader, before := s.NewReader(resolve(s, ids...), ua.AttributeIDValue), plc.Counts().Reads
+	reader, before := s.newReader(resolve(s, ids...), ua.AttributeIDValue), plc.Counts().Reads
 	if readNumbered(t, reader, 3, 41); plc.Counts().Reads != before+1 {
 		t.Errorf("a later poll took %d requests", plc.Counts().Reads-before)
 	}
@@ -62,7 +62,7 @@ func TestOneLateReplyBlamesNoPointAndEndsNoSession(t *testing.T) {
 		}
 		return serve()
 	})
-	readNumbered(t, s.NewReader(resolve(s, ids...), ua.AttributeIDValue))
+	readNumbered(t, s.newReader(resolve(s, ids...), ua.AttributeIDValue))
 }
 
 func TestAWriteThatIsNeverAnsweredIsRefusedAndHoldsUpNoOther(t *testing.T) {
@@ -78,7 +78,7 @@ func TestAWriteThatIsNeverAnsweredIsRefusedAndHoldsUpNoOther(t *testing.T) {
 		return serve()
 	})
 	writes := switchOn(s, ids)
-	if err := s.Write(writes); err != nil || writes[0].Result != tooSlow || !writes[2].Result.Good() || plc.Get(ids[2]) != int32(1) {
+	if err := s.writeAll(writes); err != nil || writes[0].Result != tooSlow || !writes[2].Result.Good() || plc.Get(ids[2]) != int32(1) {
 		t.Errorf("%+v: %v", writes, err)
 	}
 }

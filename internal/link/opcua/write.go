@@ -11,22 +11,23 @@ import (
 	"nh3guard/internal/plumbing/contain"
 )
 
-// Write switches one node on or off.
-type Write struct {
-	Node Node
-	Type Type // a server takes only the node's own; Boolean is tried when that is not known
-	On   bool
-	// Result is set by [Session.Write].
+// nodeWrite switches one node on or off.
+type nodeWrite struct {
+	Node      Node
+	Type      Type // a server takes only the node's own; Boolean is tried when that is not known
+	On        bool
+	withdrawn func() bool // may be nil
+	// Result is set by [Session.writeAll].
 	Result Status
 }
 
-// Write sends the writes in as few requests as the server takes. After an error
+// writeAll sends the writes in as few requests as the server takes. After an error
 // any of them may have been applied, or may be yet.
-func (s *Session) Write(writes []Write) error {
+func (s *Session) writeAll(writes []nodeWrite) error {
 	for rest := writes; len(rest) > 0; {
 		count := s.fit(len(rest), s.writeLimit, func(i int) Node { return rest[i].Node })
 		err := errLate
-		if !slices.ContainsFunc(rest[:count], func(w Write) bool { return s.link.slow.has(w.Node) }) {
+		if !slices.ContainsFunc(rest[:count], func(w nodeWrite) bool { return s.link.slow.has(w.Node) }) {
 			err = s.writeOrSplit(rest[:count])
 		}
 		if err == errLate {
@@ -40,13 +41,16 @@ func (s *Session) Write(writes []Write) error {
 }
 
 // writeApart sends each write in a request of its own, so that a slow node holds up no other.
-func (s *Session) writeApart(writes []Write) error {
+func (s *Session) writeApart(writes []nodeWrite) error {
 	var group errgroup.Group
 	group.SetLimit(mostInFlight)
 	group.Go(func() error { return contain.Call(s.ping) })
 	for i := range writes {
 		group.Go(func() error {
-			err := contain.Call(func() error { return s.writeOrSplit(writes[i : i+1]) })
+			err := errLate
+			if withdrawn := writes[i].withdrawn; withdrawn == nil || !withdrawn() {
+				err = contain.Call(func() error { return s.writeOrSplit(writes[i : i+1]) })
+			}
 			if err == errLate {
 				writes[i].Result, err = tooSlow, nil
 			}
@@ -57,7 +61,7 @@ func (s *Session) writeApart(writes []Write) error {
 }
 
 // writeOrSplit halves a refused request, so that one bad node cannot hold up the others.
-func (s *Session) writeOrSplit(writes []Write) error {
+func (s *Session) writeOrSplit(writes []nodeWrite) error {
 	err := s.write(writes)
 	status, refused := errors.AsType[Status](err)
 	switch {
@@ -76,7 +80,7 @@ func (s *Session) writeOrSplit(writes []Write) error {
 	return s.writeOrSplit(writes[len(writes)/2:])
 }
 
-func (s *Session) write(writes []Write) error {
+func (s *Session) write(writes []nodeWrite) error {
 	request := &ua.WriteRequest{NodesToWrite: make([]*ua.WriteValue, 0, len(writes))}
 	for _, w := range writes {
 		if w.Node.id != nil {

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gopcua/opcua/ua"
-
 	"nh3guard/controller/config"
 	"nh3guard/internal/link"
 	"nh3guard/internal/link/opcua"
@@ -26,15 +24,14 @@ func TestTheRecordOrdersPollsServingsAndWrites(t *testing.T) {
 	must(t, plc.TimePolls("AT-101"))
 	must(t, plc.Set("AT-101", 300))
 
-	must(t, opcua.New(plc.Vessel().Links[0], nil).Use(t.Context(), func(s *opcua.Session, _ link.Session) error {
-		reader := s.NewReader([]opcua.Node{s.Resolve("ns=1;s=AT-101")}, ua.AttributeIDValue)
+	must(t, link.Visit(t.Context(), opcua.New(plc.Vessel().Links[0], nil), func(s link.Session) error {
+		scan := link.NewScan(s, []link.Point{link.At("ns=1;s=AT-101")})
 		for range 3 {
-			values, err := reader.All()
-			if err != nil || values[0].Data != float32(300) {
-				t.Errorf("read %v, %v", values, err)
+			if err := scan.All(); err != nil || scan.Values[0].Data != float32(300) {
+				t.Errorf("read %v, %v", scan.Values, err)
 			}
 		}
-		return s.Write([]opcua.Write{{Node: s.Resolve("ns=1;s=KING-101")}}) // inverted
+		return s.Write([]link.Write{{Node: config.ParseNode("ns=1;s=KING-101")}}) // inverted
 	}))
 
 	record, err := plc.Take()
