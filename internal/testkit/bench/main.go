@@ -1,6 +1,6 @@
 //go:build linux
 
-// Command bench measures the built binary against node-opcua and Mosquitto, on loopback.
+// Command bench measures the built binary against node-opcua, Mosquitto and simulated Modbus devices, on loopback.
 // Run it from the top of the repository on a quiet machine; docs/performance.md has the results.
 package main
 
@@ -8,28 +8,33 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"nh3guard/internal/plumbing/contain"
 )
 
 var (
-	rounds  = flag.Int("rounds", 4, "how often the contenders take turns")
-	trials  = flag.Int("trials", 25, "leaks for each contender in a round")
-	idleFor = flag.Duration("idle", time.Minute, "how long idle load is measured")
-	soakFor = flag.Duration("soak", 20*time.Minute, "the length of the soak")
+	rounds   = flag.Int("rounds", 4, "how often the contenders take turns")
+	trials   = flag.Int("trials", 25, "leaks for each contender in a round")
+	idleFor  = flag.Duration("idle", time.Minute, "how long idle load is measured")
+	watchFor = flag.Duration("watch", 20*time.Second, "how long a serial line is watched, healthy and again with silent devices")
+	soakFor  = flag.Duration("soak", 20*time.Minute, "the length of the soak")
 )
 
 var measurements = map[string]func(*workshop){
 	"reaction": measureReaction, "burst": measureBurst, "idle": measureIdle, "start": measureStart, "soak": measureSoak,
+	"modbus-tcp": measureModbusTCP, "modbus-rtu": measureModbusRTU, "pair": measurePair, "pair-command": measurePairCommand,
 }
 
 func main() {
 	flag.Usage = func() {
-		fmt.Fprintln(os.Stderr, "usage: go run ./internal/testkit/bench [flags] reaction|burst|idle|start|soak...")
+		fmt.Fprintln(os.Stderr, "usage: go run ./internal/testkit/bench [flags] "+strings.Join(slices.Sorted(maps.Keys(measurements)), "|")+"...")
 		flag.PrintDefaults()
 	}
 	flag.Parse()
@@ -56,7 +61,7 @@ type workshop struct{ dir string }
 func run(names []string) {
 	w := &workshop{dir: must(os.MkdirTemp("", "nh3guard-bench-"))}
 	defer os.RemoveAll(w.dir)
-	build := exec.Command("go", "build", "-o", w.dir, "./cmd/nh3guard", "./internal/testkit/bench/baseline")
+	build := exec.Command("go", "build", "-o", w.dir, "./cmd/nh3guard", "./internal/testkit/bench/baseline", "./internal/testkit/bench/barebus")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
 		panic(errors.Join(err, errors.New(string(out))))
@@ -82,8 +87,11 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// patience bounds every wait.
+const patience = 30 * time.Second
+
 func await(what string, holds func() bool) {
-	for deadline := time.Now().Add(30 * time.Second); !holds(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); !holds(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			panic("waited in vain for " + what)
 		}

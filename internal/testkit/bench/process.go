@@ -33,12 +33,12 @@ func (p process) proc(name string) string {
 	return string(must(os.ReadFile(fmt.Sprintf("/proc/%d/%s", p.Process.Pid, name))))
 }
 
-// cpuTime is its user and system time so far.
-func (p process) cpuTime() time.Duration {
-	const tick = 10 * time.Millisecond
-	_, after, _ := strings.Cut(p.proc("stat"), ") ")
-	fields := strings.Fields(after)
-	return time.Duration(must(strconv.Atoi(fields[11]))+must(strconv.Atoi(fields[12]))) * tick
+// cpuTime is the time that its threads have run so far. The figures in stat count whole ticks, which is too coarse.
+func (p process) cpuTime() (total time.Duration) {
+	for _, thread := range must(os.ReadDir(fmt.Sprintf("/proc/%d/task", p.Process.Pid))) {
+		total += time.Duration(must(strconv.ParseInt(strings.Fields(p.proc("task/" + thread.Name() + "/schedstat"))[0], 10, 64)))
+	}
+	return total
 }
 
 // residentMB counts everything in memory, the program's own code too, but no mapped database.

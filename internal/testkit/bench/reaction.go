@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -26,8 +27,10 @@ type timings struct {
 	residentMB      float64
 }
 
+func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
+
 func percentile(values []time.Duration, percent int) float64 {
-	return slices.Sorted(slices.Values(values))[(len(values)-1)*percent/100].Seconds() * 1000
+	return milliseconds(slices.Sorted(slices.Values(values))[(len(values)-1)*percent/100])
 }
 
 func (t *timings) median() float64 { return percentile(t.reactions, 50) }
@@ -49,12 +52,16 @@ func measureReaction(w *workshop) {
 		}
 		s.close()
 
-		fmt.Printf("%d detectors, %d leaks each; ms\n%-28s %7s %7s %7s %7s %7s %6s\n", detectors, len(quiet.reactions), "", "median", "p95", "max", "gap p95", "sum", "MB")
+		printHeading(fmt.Sprintf("%d detectors, %d leaks each", detectors, len(quiet.reactions)))
 		baseline.print("baseline", nil)
 		quiet.print("nh3guard", &baseline)
 		stalled.print("  loaded, disk stalled", &quiet)
 		exporting.print("  loaded, export running", &quiet)
 	}
+}
+
+func printHeading(title string) {
+	fmt.Printf("%s; ms\n%-28s %7s %7s %7s %7s %7s %6s\n", title, "", "median", "p95", "max", "gap p95", "sum", "MB")
 }
 
 func (t *timings) print(name string, against *timings) {
@@ -71,29 +78,38 @@ func (s *ship) time(into *timings, client process) {
 	defer client.kill()
 	s.awaitPolling(2 * time.Second)
 	for range *trials {
-		time.Sleep(rand.N(250 * time.Millisecond)) // at any phase of the controller's chores
-		check(s.plc.Set(s.detector, 300))
-		time.Sleep(seenWithin) // asking the server anything now would disturb it
-		await("the trip", s.valveShut)
-		await("the reset", func() bool { s.restore(s.detector); return !s.valveShut() })
+		s.leak(func() {})
 	}
-	into.add(must(s.plc.Take()), s)
+	into.add(must(s.plc.Take()), s, *trials)
 	into.residentMB = max(into.residentMB, client.residentMB())
 }
 
-func (s *ship) valveShut() bool { return slices.Contains(must(s.plc.Acting()), s.valve) }
+// leak trips the last detector's space, straight after calling before, and then resets it.
+func (s *ship) leak(before func()) {
+	time.Sleep(rand.N(250 * time.Millisecond)) // at any phase of the controller's chores
+	before()
+	check(s.plc.Set(s.detector, 300))
+	time.Sleep(seenWithin) // asking the server anything now would disturb it
+	await("the trip", s.valveShut)
+	await("the reset", func() bool { s.restore(s.detector); return !s.valveShut() })
+}
 
-func (t *timings) add(record nodeplc.Record, s *ship) {
+// isValve is true of either side's variable, in a pair.
+func (s *ship) isValve(tag string) bool { return strings.TrimSuffix(tag, nodeplc.SideB) == s.valve }
+
+func (s *ship) valveShut() bool { return slices.ContainsFunc(must(s.plc.Acting()), s.isValve) }
+
+func (t *timings) add(record nodeplc.Record, s *ship, leakCount int) {
 	for i := 1; i < len(record.Polls); i++ {
 		t.gaps = append(t.gaps, record.Polls[i]-record.Polls[i-1])
 	}
 	leaks := slices.DeleteFunc(record.Servings, func(v nodeplc.Serving) bool { return v.Tag != s.detector || v.Value == 0 })
-	trips := slices.DeleteFunc(record.Writes, func(w nodeplc.Write) bool { return w.Tag != s.valve || !w.Acting })
-	if len(leaks) != *trials || len(trips) != *trials {
-		panic(fmt.Sprintf("of %d leaks, %d were read and %d tripped", *trials, len(leaks), len(trips)))
+	if len(leaks) != leakCount {
+		panic(fmt.Sprintf("of %d leaks, %d were read", leakCount, len(leaks)))
 	}
-	for i, leak := range leaks {
-		t.reactions = append(t.reactions, trips[i].At-leak.At)
+	for _, leak := range leaks {
+		trip := slices.IndexFunc(record.Writes, func(w nodeplc.Write) bool { return s.isValve(w.Tag) && w.Acting && w.At >= leak.At })
+		t.reactions = append(t.reactions, record.Writes[trip].At-leak.At)
 	}
 }
 

@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -66,27 +67,31 @@ func measureBurst(w *workshop) {
 		stored[logic.AlarmRaised], 2*manyDetectors, stored[logic.OutputDemanded], must(log.Verify(context.Background())).Text)
 }
 
+// measureIdle runs the contenders at the same time, since the cost of a system call drifts on a virtual machine.
 func measureIdle(w *workshop) {
 	text, _ := config.Example("trawler")
-	points := 0
-	for broker, own := range map[string]bool{"external": true, "embedded": false} {
-		s := w.newShip(string(text), own)
-		defer s.close()
-		check(s.plc.TimePolls("AT-101"))
-		points = len(s.plc.Vessel().Detectors) + len(s.plc.Vessel().Inputs)
-		s.idle("example trawler, "+broker+" broker", s.startController(w.folder()).process)
-	}
-	s := w.generatedShip(points)
-	defer s.close()
-	s.idle("baseline, polling as many points", s.startBaseline())
-}
+	external, embedded := w.newShip(string(text), true), w.newShip(string(text), false)
+	defer external.close()
+	defer embedded.close()
+	check(errors.Join(external.plc.TimePolls("AT-101"), embedded.plc.TimePolls("AT-101")))
+	bare := w.generatedShip(len(external.plc.Vessel().Detectors) + len(external.plc.Vessel().Inputs))
+	defer bare.close()
 
-func (s *ship) idle(name string, client process) {
-	defer client.kill()
-	s.awaitPolling(5 * time.Second)
-	before := client.cpuTime()
+	names := []string{"baseline, polling as many points", "example trawler, external broker", "example trawler, embedded broker"}
+	clients := []process{bare.startBaseline(), external.startController(w.folder()).process, embedded.startController(w.folder()).process}
+	for i, s := range []*ship{bare, external, embedded} {
+		defer clients[i].kill()
+		s.awaitPolling(2 * time.Second)
+	}
+	used := make([]time.Duration, len(clients))
+	for i, client := range clients {
+		used[i] = -client.cpuTime()
+	}
 	time.Sleep(*idleFor)
-	fmt.Printf("%s: %.2f %% of a core, %.0f MB\n", name, 100*(client.cpuTime()-before).Seconds()/idleFor.Seconds(), client.residentMB())
+	for i, client := range clients {
+		used[i] += client.cpuTime()
+		fmt.Printf("%s: %.2f %% of a core (x%.2f), %.0f MB\n", names[i], 100*used[i].Seconds()/idleFor.Seconds(), float64(used[i])/float64(used[0]), client.residentMB())
+	}
 }
 
 func measureStart(w *workshop) {

@@ -69,7 +69,12 @@ type ship struct {
 }
 
 func (w *workshop) generatedShip(detectors int) *ship {
-	s := w.newShip(vesselFile(detectors), true)
+	return w.shipOf(vesselFile(detectors), detectors)
+}
+
+// shipOf takes the text of vesselFile, perhaps changed.
+func (w *workshop) shipOf(text string, detectors int) *ship {
+	s := w.newShip(text, true)
 	s.detector, s.valve = fmt.Sprint("AT-", detectors-1), fmt.Sprint("SUPPLY-", (detectors-1)/detectorsPerSpace)
 	check(s.plc.TimePolls(s.detector))
 	return s
@@ -109,9 +114,12 @@ type controller struct {
 	url, data string
 }
 
-func (s *ship) startController(data string) controller {
+func (s *ship) startController(data string) controller { return s.runController(s.file, data) }
+
+func (w *workshop) runController(file, data string, flags ...string) controller {
 	address := freeAddress()
-	return controller{spawn(s.program("nh3guard"), "run", "--config", s.file, "--data", data, "--listen", address), "http://" + address, data}
+	args := append([]string{"run", "--config", file, "--data", data, "--listen", address}, flags...)
+	return controller{spawn(w.program("nh3guard"), args...), "http://" + address, data}
 }
 
 func (s *ship) startBaseline() process {
