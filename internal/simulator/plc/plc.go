@@ -127,8 +127,7 @@ func (p *Program) Start() (accepted bool) {
 	return true
 }
 
-// PowerUp restarts the program, which knows of no living side. It keeps its latches,
-// starts in the fail-safe state, and obeys nobody until a watchdog changes.
+// PowerUp restarts the program, which knows of no living side and so begins in the fail-safe state.
 func (p *Program) PowerUp() {
-	p.watchdogs, p.heeded, p.failSafe = [2]watchdog{}, [2]bool{}, true
+	p.watchdogs, p.heeded, p.failSafe = [2]watchdog{}, [2]bool{true, true}, true
 }
