@@ -31,6 +31,14 @@ tasks:
     desc: Check the logic's invariants for ten million random steps
     cmd: go test ./logic -run '^TestSimulation$' -count 1 -v -timeout 1h -steps 10000000 {{.CLI_ARGS}}
 
+  simulate-truth:
+    desc: Check one controller and a pair against the physical truth, in 5,000 stories each
+    cmd: go test ./internal/testkit/truth -count 1 -timeout 1h -stories 5000 -days 7 {{.CLI_ARGS}}
+
+  spoil:
+    desc: Spoil the example vessel one key at a time, and see that check finds every loss
+    cmd: go test ./internal/commissioning/diff -run EveryLoss -count 1 -v -timeout 1h -spoil-every 1 {{.CLI_ARGS}}
+
   kill:
     desc: Kill the controller at 200 random moments, and check its log and outputs
     deps: [tools]
@@ -41,11 +49,12 @@ tasks:
     cmd: go test -tags integration ./cmd/nh3guard -run '^TestAPairUnderKillsAndCuts$' -count 1 -v -timeout 1h -pair-blows 200 {{.CLI_ARGS}}
 
   bench:
-    desc: Measure reaction, bursts, idle load, start-up and the logic's step, on a quiet Linux machine
+    desc: Measure reaction, bursts, idle load, start-up, Modbus, a pair, the logic's step and the records, on a quiet Linux machine
     deps: [tools]
     cmds:
-      - go run ./internal/testkit/bench reaction burst idle start
+      - go run ./internal/testkit/bench reaction burst idle start modbus-tcp modbus-rtu pair pair-command
       - go test ./logic -run '^$' -bench Step -benchmem
+      - go test ./internal/upkeep/report -run '^$' -bench . -benchtime 20x
 
   soak:
     desc: Follow the controller's memory through 20 minutes of faults

@@ -19,7 +19,7 @@ const (
 	commandPatience  = 5 * time.Second
 
 	maxNameCharacters   = 200
-	maxReasonCharacters = 200
+	maxReasonCharacters = 500
 	maxSeconds          = 1e9 // the logic has the real limits; this one keeps a duration from overflowing
 )
 

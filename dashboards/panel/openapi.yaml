@@ -54,12 +54,17 @@ paths:
         reset: crew
         lamp_test: crew
         start: crew
+        call_engineers: crew
         inhibit: engineer
         end_inhibit: engineer
         stop: engineer
         end_stop: engineer
         calibrate: engineer
+        accept_nodes: engineer
+        gas_test: engineer
+        end_gas_test: engineer
         test: surveyor
+        test_watchdog: surveyor
         end_test: surveyor
       requestBody:
         required: true
@@ -145,6 +150,125 @@ paths:
         "200": {description: The matrix, content: {application/json: {schema: {$ref: "#/components/schemas/Matrix"}}}}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/v1/plan:
+    get:
+      summary: The deck plan
+      x-role: viewer
+      responses:
+        "200": {description: The plan, content: {application/json: {schema: {$ref: "#/components/schemas/Plan"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/plan/drawing:
+    get:
+      summary: The yard's drawing under the plan, as a download
+      x-role: viewer
+      responses:
+        "200": {description: The drawing, content: {image/svg+xml: {}, image/png: {}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/guidance:
+    get:
+      summary: What the crew should do, by space and then by kind of alarm
+      x-role: viewer
+      responses:
+        "200": {description: The sentences, content: {application/json: {schema: {type: object, additionalProperties: {type: object, additionalProperties: {type: string}}}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/messages:
+    get:
+      summary: The pages' words in every language
+      x-role: anyone
+      x-served-by: [controller, demo, repeater]
+      responses:
+        "200": {description: The messages, content: {application/json: {schema: {$ref: "#/components/schemas/Messages"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/gas-tests:
+    get:
+      summary: The gas tests that are running, or have just ended
+      x-role: viewer
+      responses:
+        "200": {description: The tests, content: {application/json: {schema: {$ref: "#/components/schemas/GasTests"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/gas-tests/adjust:
+    post:
+      summary: Close a gas test's reading as found. What follows is the reading as left
+      x-role: engineer
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Adjustment"}}}
+      responses:
+        "200": {description: Granted, content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}
+        "409": {description: Refused, content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/maintenance:
+    get:
+      summary: The state of each detector and output
+      x-role: viewer
+      responses:
+        "200": {description: The records, content: {application/json: {schema: {$ref: "#/components/schemas/Maintenance"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/maintenance/report:
+    get:
+      summary: The maintenance report, as a download
+      x-role: viewer
+      parameters:
+        - {name: format, in: query, schema: {enum: [pdf, html, csv], default: pdf}}
+        - {name: bom, in: query, description: "Begin a CSV file with a byte-order mark, for Excel", schema: {type: boolean}}
+      responses:
+        "200": {$ref: "#/components/responses/Report"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/incidents:
+    get:
+      summary: The incidents, newest first
+      x-role: viewer
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: before, in: query, description: The `next` of the page before, schema: {type: string}}
+      responses:
+        "200": {description: A page of them, content: {application/json: {schema: {$ref: "#/components/schemas/IncidentPage"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/incidents/{id}/report:
+    get:
+      summary: An incident's report, as a download
+      x-role: viewer
+      parameters:
+        - {name: id, in: path, required: true, schema: {type: string}}
+        - {name: format, in: query, schema: {enum: [pdf, html], default: pdf}}
+      responses:
+        "200": {$ref: "#/components/responses/Report"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/log/unstored:
+    get:
+      summary: How many events still wait for the disk, and so are in no backup
+      x-role: viewer
+      responses:
+        "200": {description: The count, content: {application/json: {schema: {$ref: "#/components/schemas/Unstored"}}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/history/backup:
+    get:
+      summary: A consistent copy of the readings' database, as a download
+      x-role: viewer
+      responses:
+        "200": {description: The file, content: {application/octet-stream: {}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/backup:
+    get:
+      summary: Everything that a new computer needs, as a download
+      description: It holds accounts and keys, so it is sent only on loopback or over TLS.
+      x-role: engineer
+      responses:
+        "200": {description: The backup, content: {application/zip: {}}}
+        default: {$ref: "#/components/responses/Error"}
+
   /api/v1/session:
     get:
       summary: Who the caller is, and what they may do
@@ -211,6 +335,14 @@ paths:
         - {name: since, in: query, description: "A revision. If it is still the present one, the reply holds only `revision`", schema: {type: integer}}
       responses:
         "200": {$ref: "#/components/responses/Survey"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/survey/printing:
+    get:
+      summary: Whether the PDF can print every letter of the report
+      x-role: surveyor
+      responses:
+        "200": {description: The answer, content: {application/json: {schema: {$ref: "#/components/schemas/Printing"}}}}
         default: {$ref: "#/components/responses/Error"}
 
   /api/v1/survey/begin:
@@ -355,6 +487,11 @@ components:
     Simulation: {description: The simulated faults, content: {application/json: {schema: {$ref: "#/components/schemas/Simulation"}}}}
     Survey: {description: The survey, content: {application/json: {schema: {$ref: "#/components/schemas/Survey"}}}}
     SurveyRefused: {description: "Refused, with the reasons", content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}
+    Report:
+      description: The report
+      headers:
+        Nh3guard-Warning: {description: "Letters that could not be printed, and the fix; percent-encoded", schema: {type: string}}
+      content: {application/pdf: {}, text/html: {}, text/csv: {}}
     Stream: {description: Server-sent events, content: {text/event-stream: {}}}
 
   schemas:
@@ -401,21 +538,29 @@ components:
         | `reset` | `space`, or none for every latched space |
         | `lamp_test` | optional `space` |
         | `start` | `space`, `effect` |
+        | `call_engineers` | optional `space` |
         | `inhibit` | a detector's `tag`, `reason`, `for_s` (at most 8 h) |
         | `stop` | a running output's `tag`, `reason`, `for_s` (at most 8 h) |
         | `end_inhibit`, `end_stop` | `tag` |
         | `calibrate` | a detector's `tag`, optional `reason` |
+        | `accept_nodes` | `reason` |
+        | `gas_test` | a detector's `tag`, the bottle's `ppm`, optional `lot`, `expiry` and `for_s` (at most 2 h) |
+        | `end_gas_test` | `tag`, optional `reason` |
+        | `test_watchdog` | a link's name as `tag`, `for_s`; `end_test` ends it |
         | `test` | a detector's `tag`, `for_s` (at most 15 min), and `ppm` to inject or none for test gas |
         | `end_test` | none |
       properties:
-        kind: {enum: [silence, acknowledge, reset, lamp_test, start, inhibit, end_inhibit, stop, end_stop, calibrate, test, end_test]}
+        kind: {enum: [silence, acknowledge, reset, lamp_test, start, inhibit, end_inhibit, stop, end_stop, calibrate, test, end_test,
+          call_engineers, accept_nodes, gas_test, end_gas_test, test_watchdog]}
         space: {type: string, maxLength: 200}
         tag: {type: string, maxLength: 200}
         alarms: {type: array, items: {$ref: "#/components/schemas/AlarmRef"}}
         effect: {$ref: "#/components/schemas/Effect"}
-        reason: {type: string, maxLength: 500}
+        reason: {type: string, maxLength: 200}
         for_s: {type: number, minimum: 0}
         ppm: {type: number, minimum: 0}
+        lot: {type: string, maxLength: 40}
+        expiry: {type: string, description: "The bottle's last valid day or month, such as 2030-06-30 or 2030-06"}
 
     AlarmRef:
       type: object
@@ -430,10 +575,12 @@ components:
       properties:
         granted: {type: boolean}
         refusals: {type: array, items: {type: string}, description: "Whole sentences, each naming one obstacle"}
+        note: {type: string, description: "Such as that a pair's other side is out of reach"}
 
     Effect: {enum: [deluge, water_screen, evacuation, emergency_stop]}
     Level: {enum: [normal, alarm, shutdown, de_energise]}
     Priority: {enum: [emergency, alarm, warning, caution]}
+    Side: {enum: [a, b]}
 
     State:
       type: object
@@ -451,6 +598,10 @@ components:
         alarms: {type: array, items: {$ref: "#/components/schemas/Alarm"}, description: The most urgent first}
         links: {type: array, items: {$ref: "#/components/schemas/Link"}}
         test: {oneOf: [{$ref: "#/components/schemas/Test"}, {type: "null"}]}
+        silenced_s: {type: number, description: "The time until a silenced alarm sounds again"}
+        pair: {$ref: "#/components/schemas/Pair"}
+        upkeep: {$ref: "#/components/schemas/Upkeep"}
+        nodes_changed: {type: boolean, description: "A PLC download has changed a node's name; see the command `accept_nodes`"}
 
     Alarm:
       type: object
@@ -469,6 +620,15 @@ components:
         text: {type: string}
         action: {type: string, description: What the crew should do}
         clause: {type: string}
+        detail: {type: string, description: "With the next four, the parts of `text`, for a display that words the alarm itself"}
+        position: {type: string}
+        ppm: {type: number, description: "The reading when it was raised"}
+        over_range: {type: boolean}
+        injected: {type: boolean}
+        own_action: {type: string, description: "The vessel file's guidance, if `action` begins with it"}
+        advice: {enum: [relief_line, withheld, shut_openings], description: Which special sentence `action` holds}
+        remaining_s: {type: number, description: "The time until the trip that it warns of"}
+        side: {$ref: "#/components/schemas/Side", description: "The other controller of a pair, for an alarm that only it has"}
 
     Space:
       type: object
@@ -500,10 +660,13 @@ components:
               measured_s: {type: number}
               ppm: {type: [number, "null"]}
               limit_ppm: {type: number}
+              at_least: {type: boolean, description: "A reading in the window was over-range, so the mean is a lower bound"}
         startable: {type: array, items: {$ref: "#/components/schemas/Effect"}}
         detectors: {type: array, items: {$ref: "#/components/schemas/Detector"}}
         inputs: {type: array, items: {$ref: "#/components/schemas/Input"}}
         outputs: {type: array, items: {$ref: "#/components/schemas/Output"}}
+        starts: {type: object, additionalProperties: {type: array, items: {type: string}}, description: The outputs that each manual start makes act}
+        releases: {type: array, items: {type: string}, description: "The outputs that a reset would release"}
 
     Detector:
       type: object
@@ -519,6 +682,8 @@ components:
         injected: {type: boolean}
         inhibit: {$ref: "#/components/schemas/Bypass"}
         calibration_due: {type: string, format: date-time}
+        offline: {type: boolean, description: "Inhibited, warming up or being calibrated at the detector itself"}
+        trend: {enum: [rising, falling]}
 
     Input:
       type: object
@@ -557,6 +722,8 @@ components:
             actor: {type: string}
             clause: {type: string}
             time: {type: string, format: date-time}
+        has_feedback: {type: boolean}
+        withheld: {type: boolean, description: "A test would make it act, and does not"}
 
     Bypass:
       type: object
@@ -571,6 +738,8 @@ components:
         name: {type: string}
         up: {type: boolean}
         fault: {type: string}
+        server: {type: string, description: "The name that the far end gives itself"}
+        simulated: {type: boolean}
 
     Test:
       type: object
@@ -580,6 +749,8 @@ components:
         actor: {type: string}
         injected_ppm: {type: number}
         remaining_s: {type: number}
+        withholds: {type: boolean, description: "Its water, stops and loss of power are withheld"}
+        watchdog: {type: string, description: "The link whose watchdog it stops, in place of a detector"}
 
     Event:
       type: object
@@ -598,6 +769,7 @@ components:
         text: {type: string}
         cause: {type: integer, description: The `seq` of the event that led to this one}
         hash: {type: string}
+        data: {type: string, description: "A gas test's figures: a `GasTest` as JSON"}
 
     EventPage:
       type: object
@@ -619,6 +791,7 @@ components:
             hash: {type: string}
         bad_seq: {type: integer, description: "The first event that is altered, missing or unreadable"}
         text: {type: string, description: The verdict as a sentence}
+        unstored: {type: integer, description: "Events that still wait for the disk. The chain can be intact without them"}
 
     Trend:
       type: object
@@ -675,12 +848,15 @@ components:
         failed: {type: array, items: {type: string}, description: Detectors}
         jammed: {type: array, items: {type: string}, description: Outputs}
         cut: {type: array, items: {type: string}, description: Links}
+        offline: {type: array, items: {type: string}, description: "Detectors"}
+        fail_safe: {type: array, items: {type: string}, description: "Links whose PLC has failed safe"}
+        awaiting_start: {type: array, items: {type: string}, description: "Outputs that wait for the PLC's own start command"}
 
     SimulationChange:
       type: object
       required: [kind]
       properties:
-        kind: {enum: [leak, fail, jam, cut, restore], description: "`restore` ends everything and clears the air; it needs no other field"}
+        kind: {enum: [leak, fail, offline, jam, cut, start, restore], description: "`start` gives the PLC its own start command. `restore` ends everything and clears the air. Neither needs another field"}
         target: {type: string, description: "A space's id, a detector's tag, an output's tag or a link's name"}
         active: {type: boolean, description: False ends it}
         size: {enum: [small, large, rupture], description: "A leak that reaches the space's first, second or third set point"}
@@ -705,6 +881,7 @@ components:
       type: object
       properties:
         replaces: {type: string, description: "The id of the present survey, if there is one. Its results are dropped"}
+        periodic: {type: boolean, description: "The short periodic survey"}
 
     SurveyRequest:
       type: object
@@ -712,8 +889,15 @@ components:
       properties:
         survey: {type: string, description: The report's id}
         step: {type: string, description: The step's id}
-        method: {enum: [injected, test_gas, by_hand], description: One of the step's ways}
+        method: {enum: [injected, test_gas, by_hand, commanded], description: One of the step's ways}
         confirm: {type: boolean, description: "A yes to that way's warnings. Without it, they come back as the refusals"}
+        bottle:
+          type: object
+          description: The test gas, where the method uses it
+          properties:
+            ppm: {type: number}
+            lot: {type: string}
+            expiry: {type: string, format: date}
 
     SurveyEntry:
       type: object
@@ -745,3 +929,211 @@ components:
               alarm_count: {type: integer}
               worst: {oneOf: [{$ref: "#/components/schemas/Alarm"}, {type: "null"}]}
               test: {oneOf: [{$ref: "#/components/schemas/Test"}, {type: "null"}]}
+              newest_occurrence: {type: integer, description: "Changes with each new alarm"}
+              trapped: {type: array, items: {$ref: "#/components/schemas/Alarm"}}
+              space_names: {type: object, additionalProperties: {type: string}, description: "By id, for the spaces that are mentioned"}
+              upkeep: {$ref: "#/components/schemas/Upkeep"}
+              behind: {type: boolean, description: "Its states arrive too late to be live"}
+              conflict: {type: boolean, description: "Two controllers publish under its id"}
+              sides_live: {type: array, items: {$ref: "#/components/schemas/Side"}}
+
+    Pair:
+      type: object
+      description: A pair of controllers, as one side sees it
+      properties:
+        side: {$ref: "#/components/schemas/Side"}
+        partner_heard: {type: boolean, description: "Its messages arrive"}
+        partner_feeding: {type: boolean, description: "Its watchdog moves in the PLC"}
+        partner_url: {type: string, description: "Its panel, as last heard"}
+
+    Upkeep:
+      type: object
+      description: The latest incidents, and the gas tests that are late
+      properties:
+        incidents:
+          type: array
+          items:
+            type: object
+            properties:
+              id: {type: string}
+              space: {type: string}
+              began: {type: string, format: date-time}
+              ended: {type: [string, "null"], format: date-time}
+              peak_ppm: {type: number}
+              level: {$ref: "#/components/schemas/Level"}
+              test: {type: boolean}
+        overdue:
+          type: array
+          items:
+            type: object
+            properties:
+              tag: {type: string}
+              due: {type: string, format: date-time}
+
+    Plan:
+      type: object
+      properties:
+        width: {type: number}
+        height: {type: number}
+        spaces: {type: object, additionalProperties: {type: object}, description: "By id: `x`, `y`, `width`, `height` and `doors`"}
+        points: {type: object, additionalProperties: {type: array, items: {type: number}}, description: "By tag: x and y"}
+        drawing: {type: string, description: "Its address"}
+        drawing_fault: {type: string, description: "Why it is not shown"}
+
+    Messages:
+      type: object
+      properties:
+        defaults: {type: array, items: {type: string}, description: "The vessel's languages"}
+        messages: {type: object, additionalProperties: {type: object}, description: By language and key}
+        sentences: {type: object, additionalProperties: {type: string}, description: "The controller's own English, by key"}
+        problems: {type: array, items: {type: string}, description: "What is wrong in the owner's message files"}
+
+    Printing:
+      type: object
+      properties:
+        warning: {type: string, description: "The letters that cannot be printed, and the fix"}
+
+    GasTestLimits:
+      type: object
+      properties:
+        tolerance_percent: {type: number}
+        zero_ppm: {type: number}
+        t90_s: {type: number}
+
+    GasTest:
+      type: object
+      description: A figure that was not measured is null
+      properties:
+        version: {type: integer}
+        seq: {type: integer, description: "Of its event"}
+        tag: {type: string}
+        actor: {type: string}
+        began: {type: string, format: date-time}
+        simulated: {type: boolean}
+        applied_ppm: {type: number}
+        lot: {type: string}
+        expiry: {type: string}
+        limits: {$ref: "#/components/schemas/GasTestLimits"}
+        result: {enum: [pass, fail, incomplete]}
+        reasons: {type: array, items: {type: string}, description: "Why it did not pass"}
+        zero_ppm: {type: [number, "null"]}
+        as_found_ppm: {type: [number, "null"]}
+        error_percent: {type: [number, "null"], description: "As found"}
+        as_left_ppm: {type: [number, "null"], description: "Only after an adjustment"}
+        t90_s: {type: [number, "null"]}
+        recovery_s: {type: [number, "null"]}
+
+    GasTests:
+      type: object
+      properties:
+        tests:
+          type: array
+          items:
+            type: object
+            allOf: [{$ref: "#/components/schemas/GasTest"}]
+            description: The figures so far. `result` is empty until the test has finished
+            properties:
+              phase: {enum: [measuring, adjusting, clearing, finished]}
+              remaining_s: {type: number}
+              spoiled: {type: string, description: "Why it will be incomplete"}
+              seconds: {type: array, items: {type: number}, description: "With `ppm`, the curve"}
+              ppm: {type: array, items: {type: number}}
+
+    Adjustment:
+      type: object
+      properties:
+        tag: {type: string}
+
+    Maintenance:
+      type: object
+      properties:
+        time: {type: string, format: date-time}
+        simulated: {type: boolean}
+        head: {type: object, description: The last event that it includes, properties: {seq: {type: integer}, hash: {type: string}}}
+        detectors: {type: array, items: {$ref: "#/components/schemas/DetectorRecord"}}
+        outputs: {type: array, items: {$ref: "#/components/schemas/OutputRecord"}}
+        lamp_test: {type: [string, "null"], format: date-time}
+        days: {type: integer, description: "The period that the rest covers"}
+        alarms: {type: array, items: {$ref: "#/components/schemas/AlarmCount"}, description: "The most frequent first"}
+        all_alarms: {$ref: "#/components/schemas/AlarmCount"}
+        inhibited_h: {type: number}
+
+    DetectorRecord:
+      type: object
+      properties:
+        tag: {type: string}
+        space: {type: string}
+        space_name: {type: string}
+        position: {type: string}
+        range_ppm: {type: number}
+        limits: {$ref: "#/components/schemas/GasTestLimits"}
+        status: {enum: [failed, exposed, overdue, not_tested, passed]}
+        due: {type: string, format: date-time}
+        last_test: {oneOf: [{$ref: "#/components/schemas/GasTest"}, {type: "null"}], description: The latest that passed or failed}
+        exposed: {type: [string, "null"], format: date-time, description: "When it read over its range, since it last passed"}
+        tests:
+          type: array
+          items:
+            type: object
+            properties:
+              began: {type: string, format: date-time}
+              result: {enum: [pass, fail, incomplete]}
+              sensitivity_percent: {type: [number, "null"]}
+              zero_ppm: {type: [number, "null"]}
+        sensitivity_change: {type: [number, "null"], description: "In points of per cent, since the test before the last"}
+        zero_drift_ppm: {type: [number, "null"]}
+        inhibited_h: {type: number}
+        cautions: {type: array, items: {type: string}}
+
+    OutputRecord:
+      type: object
+      properties:
+        tag: {type: string}
+        name: {type: string}
+        space: {type: string}
+        space_name: {type: string}
+        kind: {type: string}
+        has_feedback: {type: boolean, description: "Without it, `last_worked` says only that the PLC took the demand"}
+        last_worked: {type: [string, "null"], format: date-time}
+        last_failed: {type: [string, "null"], format: date-time}
+        failures: {type: integer}
+        travel_s: {type: [number, "null"], description: "The latest"}
+        first_travel_s: {type: [number, "null"], description: "The median of the first three"}
+        within_s: {type: [number, "null"]}
+        cautions: {type: array, items: {type: string}}
+
+    AlarmCount:
+      type: object
+      properties:
+        id: {type: string}
+        text: {type: string}
+        count: {type: integer}
+        mean_acknowledge_s: {type: [number, "null"]}
+        longest_acknowledge_s: {type: [number, "null"]}
+
+    IncidentPage:
+      type: object
+      properties:
+        incidents:
+          type: array
+          items:
+            type: object
+            properties:
+              id: {type: string}
+              space: {type: string}
+              space_name: {type: string}
+              began: {type: string, format: date-time}
+              ended: {type: [string, "null"], format: date-time}
+              level: {$ref: "#/components/schemas/Level"}
+              peak_ppm: {type: number}
+              peak_tag: {type: string}
+              peak_at: {type: string, format: date-time}
+              over_range: {type: boolean, description: "The true peak may be higher"}
+              test: {type: boolean}
+              simulated: {type: boolean}
+        next: {type: [string, "null"], description: "The `before` that gives the older ones"}
+
+    Unstored:
+      type: object
+      properties:
+        events: {type: integer}

@@ -18,10 +18,13 @@ import (
 	"nh3guard/internal/accounts/api"
 	"nh3guard/internal/commissioning/matrix"
 	"nh3guard/internal/commissioning/survey"
+	"nh3guard/internal/commissioning/survey/report"
 	"nh3guard/internal/commissioning/survey/surveyapi"
 	"nh3guard/internal/simulator"
 	"nh3guard/internal/simulator/simulatorapi"
 	"nh3guard/internal/testkit/example"
+	"nh3guard/internal/upkeep"
+	"nh3guard/internal/upkeep/upkeepapi"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -49,6 +52,7 @@ type parameter struct {
 type schema struct {
 	Ref        string   `yaml:"$ref"`
 	OneOf      []schema `yaml:"oneOf"`
+	AllOf      []schema `yaml:"allOf"`
 	Type       any
 	Enum       []string
 	Items      *schema
@@ -64,9 +68,10 @@ func lastPart(ref string) string { return ref[strings.LastIndex(ref, "/")+1:] }
 
 func TestOpenAPIListsEachRouteWithItsRole(t *testing.T) {
 	options := Options{Vessel: example.Vessel(t, "trawler"), Controller: displaytest.NewController(controller.Snapshot{}), Survey: surveyapi.New(new(survey.Survey))}
+	options.Services = []api.Service{upkeepapi.New(new(upkeep.Keeper), options.Vessel, nil, "")}
 	demo := options
 	demo.Demo = simulatorapi.New(new(simulator.Plant))
-	pages := []string{"GET /{$}", "GET /bridge", "GET /login", "GET /space/{id}", "GET /static/", "GET /survey"}
+	pages := []string{"GET /{$}", "GET /bridge", "GET /login", "GET /space/{id}", "GET /static/", "GET /survey", "GET /cards", "GET /upkeep"}
 
 	for _, server := range []*Server{New(options), New(demo), NewRepeater(RepeaterOptions{})} {
 		served, documented := map[string]string{}, map[string]string{}
@@ -106,7 +111,7 @@ func TestOpenAPIListsEachCommandWithItsRole(t *testing.T) {
 func TestEachDocumentedParameterIsRead(t *testing.T) {
 	s, doc := newShip(t), readDocument(t)
 	for path, operations := range doc.Paths {
-		if strings.HasPrefix(path, "/api/v1/survey") { // this ship has none
+		if !slices.ContainsFunc(s.routes, func(r route) bool { return r.Pattern == "GET "+path }) { // a service's own
 			continue
 		}
 		for _, p := range operations["get"].Parameters {
@@ -132,6 +137,9 @@ func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 		"Command": commandRequest{}, "Outcome": logic.Outcome{}, "State": controller.Snapshot{},
 		"EventPage": eventPage{}, "Verification": storage.Verdict{}, "Trend": trend{}, "Matrix": matrix.Matrix{},
 		"Simulation": simulatorapi.Status{}, "SimulationChange": simulatorapi.Change{}, "Fleet": fleet{},
+		"Plan": planView{}, "Messages": catalogue{}, "Printing": report.Printing{}, "SurveyBeginning": survey.Beginning{}, "SurveyRequest": survey.Request{},
+		"GasTests": upkeepapi.GasTests{}, "Adjustment": upkeepapi.Adjustment{}, "Unstored": upkeepapi.Unstored{},
+		"Maintenance": upkeep.Maintenance{}, "IncidentPage": upkeep.IncidentPage{},
 	} {
 		for _, fault := range doc.compare(name, schema{Ref: name}, reflect.TypeOf(value)) {
 			t.Error(fault)
@@ -160,9 +168,12 @@ func (doc document) compare(at string, s schema, goType reflect.Type) (faults []
 		return nil
 	}
 	unmatched := maps.Clone(s.Properties)
+	for _, base := range s.AllOf {
+		maps.Copy(unmatched, doc.Components.Schemas[lastPart(base.Ref)].Properties)
+	}
 	for _, field := range reflect.VisibleFields(goType) {
 		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
-			faults = append(faults, doc.compare(at+"."+name, s.Properties[name], field.Type)...)
+			faults = append(faults, doc.compare(at+"."+name, unmatched[name], field.Type)...)
 			delete(unmatched, name)
 		}
 	}
