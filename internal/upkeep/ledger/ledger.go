@@ -6,6 +6,7 @@ package ledger
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -67,8 +68,18 @@ func Decode(data []byte) (*Ledger, bool) {
 	if json.Unmarshal(data, l) != nil || l.Version != version {
 		return nil, false
 	}
-	return l, l.Detectors != nil && l.Outputs != nil && l.Latched != nil && l.Unheeded != nil && l.Inhibited != nil &&
-		!slices.Contains(l.Incidents, nil) && !slices.Contains(l.Days, nil)
+	return l, l.isWhole()
+}
+
+// isWhole is false if anything is missing that the ledger's users rely on.
+func (l *Ledger) isWhole() bool {
+	return hasEntries(l.Detectors) && hasEntries(l.Outputs) && l.Latched != nil && l.Unheeded != nil && l.Inhibited != nil &&
+		!slices.ContainsFunc(l.Incidents, func(i *Incident) bool { return i == nil || len(i.Spaces) == 0 }) &&
+		!slices.ContainsFunc(l.Days, func(d *Day) bool { return d == nil || !hasEntries(d.Alarms) || d.InhibitedSeconds == nil })
+}
+
+func hasEntries[Value any](entries map[string]*Value) bool {
+	return entries != nil && !slices.Contains(slices.Collect(maps.Values(entries)), nil)
 }
 
 // New returns the ledger of an empty log.
