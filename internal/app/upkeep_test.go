@@ -63,7 +63,7 @@ func TestALeakIsOneIncidentAcrossARestart(t *testing.T) {
 		snapshot, _ := ship.Controller.Latest()
 		all := logic.Command{Kind: logic.Acknowledge, Actor: "mate"}
 		for _, alarm := range snapshot.Alarms {
-			all.Alarms = append(all.Alarms, logic.AlarmRef{ID: alarm.ID, Revision: alarm.Revision})
+			all.Alarms = append(all.Alarms, logic.AlarmRef{ID: alarm.ID, Occurrence: alarm.Occurrence})
 		}
 		_, err := ship.Controller.Command(t.Context(), all)
 		ship.must(err)
