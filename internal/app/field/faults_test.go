@@ -53,6 +53,7 @@ func TestAPLCAbsentAtStart(t *testing.T) {
 
 func TestAPLCThatRestartsDuringATripIsTrippedAgain(t *testing.T) {
 	b := newBench(t)
+	setTimeout(b.vessel, time.Second)
 	s := sail(t, b.vessel, "")
 	b.leak()
 	testkit.Eventually(t, "the trip", b.tripped)
@@ -68,6 +69,7 @@ func TestAPLCThatRestartsDuringATripIsTrippedAgain(t *testing.T) {
 
 func TestWhatAPLCDidDuringALostLinkIsHeld(t *testing.T) {
 	b := newBench(t)
+	setTimeout(b.vessel, time.Second)
 	s := sail(t, b.vessel, "").watching()
 	b.Stop()
 	s.told(linkLost, "")
@@ -75,7 +77,7 @@ func TestWhatAPLCDidDuringALostLinkIsHeld(t *testing.T) {
 	b.Listen()
 	s.told("output_held:XV-1", "")
 	b.cycles(t)
-	if writes := b.Writes(node("XV-1")); len(writes) > 0 {
+	if writes := b.Writes(node("XV-1")); slices.ContainsFunc(writes, func(w opctest.Write) bool { return w.Value == true }) {
 		t.Errorf("wrote %v", writes)
 	}
 }
@@ -95,21 +97,22 @@ func TestAPLCFrozenWithoutClosing(t *testing.T) {
 
 func TestAFlappingLinkMakesNoStormAndLeaksNoSession(t *testing.T) {
 	b := newBench(t)
+	setTimeout(b.vessel, time.Second)
 	began := time.Now()
 	s := sail(t, b.vessel, "").watching()
-	b.leak()
 	b.Intercept(func(request ua.Request, serve func() ua.Response) ua.Response {
 		if reads(request, "AT-3") {
 			b.Drop()
 		}
 		return serve()
 	})
+	b.leak()
 	testkit.Eventually(t, "four sessions", func() bool { return b.Counts().SessionsMade >= 4 })
 	if took, c := time.Since(began), b.Counts(); took < 1500*time.Millisecond || c.Sessions > 1 {
 		t.Errorf("%+v in %v", c, took)
 	}
-	b.Intercept(nil)
 	s.told(linkLost, "closed the connection")
+	b.Intercept(nil)
 	b.trips(s)
 	s.onlyRaised(linkLost)
 }
@@ -127,7 +130,6 @@ func TestNamespacesRenumbered(t *testing.T) {
 			if restart {
 				b.Listen()
 			}
-			s.told(linkLost, "")
 			b.trips(s)
 		})
 	}

@@ -195,7 +195,8 @@ func (r *run) interference() error {
 func (r *run) raised() (alarms []logic.Alarm) {
 	for _, alarm := range r.now.Alarms {
 		old := slices.ContainsFunc(r.before.Alarms, func(a logic.Alarm) bool { return a.Occurrence == alarm.Occurrence })
-		if !old && alarm.Kind != logic.TestRunning {
+		// Test gas over a detector's range leaves a reminder, which no step can clear.
+		if !old && alarm.Kind != logic.TestRunning && alarm.Kind != logic.DetectorExposed {
 			alarms = append(alarms, alarm)
 		}
 	}

@@ -1,6 +1,7 @@
 package modbus
 
 import (
+	"slices"
 	"time"
 
 	"nh3guard/controller/config"
@@ -37,6 +38,15 @@ func (s *session) Write(writes []link.Write) error {
 	if missed, err = e.writeAll(turn, append(missed, second...)); err != nil {
 		return err
 	}
+	// If nothing else was heard meanwhile, the misses may have been the link's, and it may be back.
+	if i := slices.IndexFunc(missed, s.missedAlone); i >= 0 {
+		if err = e.proveLink(missed[i].Node.Device); err == nil {
+			missed, err = e.writeAll(turn, missed)
+		}
+		if err != nil {
+			return err
+		}
+	}
 	// Writes go before reads, so repeating an unanswered one too soon would stop the polls.
 	for _, w := range missed {
 		due := s.devices.nextTry(2 * s.missCost())
@@ -63,6 +73,11 @@ func (s *session) triedLately(w *link.Write) (tried bool) {
 	return tried
 }
 
+func (s *session) missedAlone(w *link.Write) (alone bool) {
+	s.devices.with(w.Node.Device, func(d *device) { alone = d.alone })
+	return alone
+}
+
 // writeAll holds the line for all the writes, and returns those that were not answered.
 // After one miss it leaves out the other writes to that device.
 func (e *errand) writeAll(turn rank, writes []*link.Write) (missed []*link.Write, err error) {
@@ -72,6 +87,10 @@ func (e *errand) writeAll(turn rank, writes []*link.Write) (missed []*link.Write
 	e.line.hold(turn, func() {
 		failures := map[uint8]error{}
 		for _, w := range writes {
+			if w.IsWithdrawn() {
+				w.Refused = ""
+				continue
+			}
 			result := failures[w.Node.Device]
 			if result == nil {
 				result = e.write(w)

@@ -3,6 +3,7 @@ package modbus
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -119,6 +120,29 @@ func TestALostWriteIsSentAgainAndADeadLineEndsTheSession(t *testing.T) {
 		f.silence(1)
 		if err := f.session.Write([]link.Write{{Node: valve, On: true}}); err != errNoDevice {
 			f.Errorf("the write gives %v", err)
+		}
+	})
+}
+
+func TestALineThatComesBackDuringAWriteBlamesNoDevice(t *testing.T) {
+	onLine(t, func(f *fixture) {
+		valve := node(1, wire.Coil, 0)
+		f.poll(f.scan(valve, holding(2, 0)))
+		f.silence(1)
+		f.refusing(func(r wire.Request) error { f.bus.SetFault(1, devices.Fault{}); return nil }) // once device 2 is asked
+		if got := f.write(link.Write{Node: valve, On: true}); got[0] != "" {
+			f.Errorf("refused: %q", got)
+		}
+	})
+}
+
+func TestAReleaseIsNotSentAgainOverALaterTrip(t *testing.T) {
+	onLine(t, func(f *fixture) {
+		release := link.Write{Node: node(1, wire.Coil, 0), Withdrawn: new(atomic.Bool)}
+		f.scan(release.Node)
+		f.bus.SetFault(1, devices.Fault{Garble: func([]byte) []byte { release.Withdrawn.Store(true); return nil }})
+		if f.write(release); spans(f.asked()) != "1:coil:0+1" {
+			f.Error("it was sent again")
 		}
 	})
 }
