@@ -23,9 +23,9 @@ const (
 func TestEachRoleOnEachCommand(t *testing.T) {
 	const (
 		bridge   = "silence"
-		crew     = bridge + " acknowledge reset lamp_test start"
-		engineer = crew + " inhibit end_inhibit stop end_stop calibrate"
-		surveyor = engineer + " test end_test"
+		crew     = bridge + " acknowledge reset lamp_test start call_engineers"
+		engineer = crew + " inhibit end_inhibit stop end_stop calibrate accept_nodes gas_test end_gas_test"
+		surveyor = engineer + " test end_test test_watchdog"
 	)
 	s := newShip(t)
 	for role, allowed := range map[accounts.Role]string{

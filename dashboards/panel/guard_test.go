@@ -108,7 +108,7 @@ func TestAnAddedRouteIsGuardedAndItsPanicIsContained(t *testing.T) {
 		t.Errorf("logged %+v", events)
 	}
 
-	s.local().expect(500, "GET /early", "", "Protection goes on")
+	s.local().expect(500, "GET /early", "", "Protection continues")
 	reply, err := http.Get("http://" + s.address + "/late")
 	must(t, err)
 	defer reply.Body.Close()

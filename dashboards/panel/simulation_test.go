@@ -36,7 +36,7 @@ func TestTheDemo(t *testing.T) {
 	visitor.expect(200, simulate, `{"kind":"fail","target":"AT-101","active":true}`, `"failed":["AT-101"]`)
 	visitor.expect(200, simulate, `{"kind":"jam","target":"XV-301","active":true}`, `"jammed":["XV-301"]`)
 	visitor.expect(200, simulate, `{"kind":"cut","target":"`+link+`","active":true}`, `"cut":["`+link+`"]`)
-	visitor.expect(200, simulate, `{"kind":"restore"}`, `{"leaks":{},"failed":[],"jammed":[],"cut":[]}`)
+	visitor.expect(200, simulate, `{"kind":"restore"}`, `{"leaks":{},"failed":[],"jammed":[],"cut":[],`)
 	for _, bad := range []string{
 		`{"kind":"flood"}`,
 		`{"kind":"fail","target":"AT-999","active":true}`,

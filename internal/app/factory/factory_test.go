@@ -116,7 +116,7 @@ func checkLog(t *testing.T, dir string, report *survey.Report) {
 		if name, isSpace := report.Vessel.Spaces[of]; isSpace {
 			return name
 		}
-		return of
+		return strings.TrimPrefix(of, "panel") // the engineers' call is of no space and no tag
 	}
 	for _, step := range report.Steps {
 		names := func(seq uint64, kind logic.EventKind, name string) {

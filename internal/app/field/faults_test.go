@@ -77,7 +77,7 @@ func TestWhatAPLCDidDuringALostLinkIsHeld(t *testing.T) {
 	b.Listen()
 	s.told("output_held:XV-1", "")
 	b.cycles(t)
-	if writes := b.Writes(node("XV-1")); slices.ContainsFunc(writes, func(w opctest.Write) bool { return w.Value == true }) {
+	if writes := b.Writes(node("XV-1")); slices.ContainsFunc(writes, func(w opctest.Write) bool { return w.Data == true }) {
 		t.Errorf("wrote %v", writes)
 	}
 }
