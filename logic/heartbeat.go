@@ -72,7 +72,8 @@ type unproven struct {
 }
 
 // awaitBeat holds a normally-closed button's press until a later beat shows that it was real.
-// One that has ended by then counts if it lasted two polls, and was too short for a beat to be due.
+// One that has ended by then counts if it lasted two polls, was too short for a beat to be due,
+// and no output's variable changed by itself meanwhile.
 func (s *State) awaitBeat(in *input, edge bool) (down, wasEdge bool) {
 	press, l := &in.unproven, in.link
 	h := &l.heartbeat
@@ -80,7 +81,8 @@ func (s *State) awaitBeat(in *input, edge bool) (down, wasEdge bool) {
 	case l.doubted(s.now):
 		*press, in.armed = unproven{}, false
 	case press.polled && in.beats > press.beats:
-		down = in.asserted || press.edge && press.amidBeats && press.to > press.from
+		undisturbed := l.overwrittenAt < press.from-l.Timeout
+		down = in.asserted || press.edge && press.amidBeats && press.to > press.from && undisturbed
 		wasEdge, *press = down && press.edge, unproven{}
 	case in.asserted:
 		if press.since == 0 {

@@ -7,7 +7,9 @@ import "time"
 func (s *State) holdWhatIsFound(o *output, wanted, callable bool) {
 	if s.pair != nil && o.readBack.link.stage == waiting {
 		// A PLC that has lost this side's demand has lost the other's too, so its variable proves no reset.
-		o.spent = o.spent && !(wanted && o.stop == nil && o.readBack.health == healthy && !o.readBack.isSet())
+		// It may do so before its heartbeat is back, so the reading counts though the link is lost.
+		cleared := o.readBack.reading.Quality == Good && o.readBack.reading.Value == 0
+		o.spent = o.spent && !(wanted && o.stop == nil && cleared)
 		return
 	}
 	why := ""

@@ -29,9 +29,11 @@ type link struct {
 	wholeAt     time.Duration // the end of a whole poll
 	wholeIn     time.Duration // and the stamp of that step
 	polls       uint64
-	heartbeat   heartbeat
-	watchdog    Reading
-	server      Server
+	// overwrittenAt is when an output's variable last changed by itself, as they do when the PLC stops.
+	overwrittenAt time.Duration
+	heartbeat     heartbeat
+	watchdog      Reading
+	server        Server
 
 	fault       string // why its readings cannot be believed
 	lost, unfed alarm
@@ -42,7 +44,7 @@ type link struct {
 func newLink(config *Link) *link {
 	about := &subject{key: config.Name, name: config.Name}
 	return &link{
-		Link: config, polled: config.Heartbeat,
+		Link: config, polled: config.Heartbeat, overwrittenAt: longAgo,
 		lost: alarm{kind: LinkLost, about: about}, unfed: alarm{kind: WatchdogFailed, about: about},
 	}
 }

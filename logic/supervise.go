@@ -61,6 +61,9 @@ func (s *State) supervise(o *output) {
 	nodeWrong := o.demand != Leave && o.readBack.isSet() != act
 	// Equipment that is found acting has an alarm of its own.
 	tampered := nodeWrong && o.written && (act || o.Kind.Annunciates())
+	if nodeWrong && o.written && o.readBack.health == healthy {
+		o.readBack.link.overwrittenAt = s.now
+	}
 	o.written = o.readBack.health == healthy && !nodeWrong && s.now >= o.trustFrom
 	if o.written && !act && !o.readBack.isSet() {
 		o.owed = false

@@ -1,6 +1,7 @@
 package truth
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -124,10 +125,12 @@ func pressButton(w *world, a act) (func(), bool) {
 	}
 	license()
 	b.pressed = true
+	pressedAt := w.now
 	w.after(min(a.lasts+2*tick, time.Second), func() {
 		b.pressed = false
 		if license(); w.calm(staleness) {
-			w.requests = append(w.requests, request{at: w.now, by: w.sides()[0], room: r, outputs: w.outputs(r.manual[effect])})
+			w.requests = append(w.requests, request{at: w.now, by: w.sides()[0], room: r, outputs: slices.DeleteFunc(
+				w.outputs(r.manual[effect]), func(e *equipment) bool { return max(e.stoppedAt, e.resetAt) >= pressedAt })})
 		}
 	})
 	return nil, true

@@ -34,9 +34,9 @@ type oracle struct {
 	broken *violation
 	seen   coverage
 
-	troubledAt   time.Duration // when a computer, a cable, a PLC or the pair's network last was
-	secondAt     time.Duration // when a second controller last ran
-	failedSafeAt [bus]time.Duration
+	troubledAt   time.Duration      // when a computer, a cable, a PLC or the pair's network last was
+	secondAt     time.Duration      // when a second controller last ran
+	unattendedAt [bus]time.Duration // when no controller last could reach each PLC
 	clockSet     bool
 	wasFailSafe  [bus]bool
 	requests     []request
@@ -64,6 +64,7 @@ type record struct {
 	wasMoved, wasAsked bool
 	presentAt          time.Duration // when its effect was last there
 	hinderedAt         time.Duration // when it was last jammed, refused, stopped or miswired
+	faultyAt           time.Duration // the same, even if its standby could take its place
 	toldAt             time.Duration // when the crew last had an alarm about its loss
 	askedAt            time.Duration // when a controller last demanded it, since it last moved to rest
 	owed               bool          // it has been demanded, and not reset or stopped since
@@ -88,9 +89,9 @@ type request struct {
 }
 
 func (w *world) prepareOracle(seen coverage) {
-	w.oracle = oracle{seen: seen, secondAt: never, failedSafeAt: [bus]time.Duration{never, never}, consequences: map[*room]*[logic.LevelDeEnergise + 1][]*equipment{}}
+	w.oracle = oracle{seen: seen, secondAt: never, unattendedAt: [bus]time.Duration{never, never}, consequences: map[*room]*[logic.LevelDeEnergise + 1][]*equipment{}}
 	for _, e := range w.equipment {
-		e.askedAt, e.toldAt, e.resetAt, e.hinderedAt = never, never, never, never
+		e.askedAt, e.toldAt, e.resetAt, e.hinderedAt, e.faultyAt = never, never, never, never, never
 	}
 	for _, d := range w.detectors {
 		d.highAt, d.unsoundAt = never, never
@@ -130,6 +131,11 @@ func (w *world) observe() {
 				cable.soundSince = max(cable.soundSince, c.startedAt)
 			}
 			troubled = troubled || cable.soundSince >= w.now
+		}
+	}
+	for i := range w.cabinets {
+		if !slices.ContainsFunc(w.sides(), func(c *computer) bool { return w.now-c.cables[i].soundSince > reconnecting }) {
+			w.unattendedAt[i] = w.now
 		}
 	}
 	if !w.Pair && w.computers[1].alive() {

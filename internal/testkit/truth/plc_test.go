@@ -18,8 +18,8 @@ type cabinet struct {
 	watchdogs [2]bool
 	beat      uint32
 	// While it is stopped it serves zeros with a Good status, takes writes, and drives nothing.
-	stopped bool
-	ranAt   time.Duration // when it last came out of STOP
+	stopped          bool
+	stoppedAt, ranAt time.Duration // when it last went into STOP, and came out
 }
 
 func (w *world) fitCabinets() {
@@ -59,6 +59,7 @@ func (w *world) scan() {
 // stopPLC puts a PLC in STOP. Its heartbeat has moved since the last poll, and may be zeroed with the rest.
 func (w *world) stopPLC(index int, zeroBeat bool) {
 	c := w.cabinets[index]
+	c.stoppedAt = w.now
 	c.stopped, c.watchdogs, c.beat = true, [2]bool{}, pick(zeroBeat, 0, c.beat+1)
 	for _, e := range w.equipment {
 		if e.link == index {

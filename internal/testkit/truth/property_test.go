@@ -25,6 +25,9 @@ func (w *world) noteEffect(e *equipment) {
 	if e.moved || e.tag == "PUMP-1" && standby.moved {
 		e.presentAt = w.now
 	}
+	if e.hindered() || e.welded {
+		e.faultyAt = w.now
+	}
 	if e.hindered() && (e.tag != "PUMP-1" || standby.hindered() || e.hidesFailure(w)) {
 		e.hinderedAt = w.now
 	}
@@ -74,7 +77,7 @@ func (w *world) checkEffect(e *equipment, cause string, from, wait time.Duration
 		return
 	}
 	due := max(from, e.presentAt)
-	if wait += e.after; e.kind == logic.DelugePump && (e.hindered() || e.welded) {
+	if wait += e.after; e.kind == logic.DelugePump && e.faultyAt >= due {
 		wait += feedbackTime + promptly
 	}
 	reachable := forever
@@ -125,7 +128,7 @@ func (w *world) checkRelease(e *equipment) {
 	if e.hinderedAt > e.resetAt && e.resetAt > never { // the write may have been refused for long
 		decidedAt = min(decidedAt, e.resetAt-staleness)
 	}
-	forgotten := w.forgotten(e)
+	forgotten := w.forgotten(e) || w.cabinets[e.link].ranAt >= e.askedAt && e.faultyAt >= e.askedAt // or it refuses to take it again
 	if e.askedAt = never; forgotten || e.miswired && e.unnoticeable {
 		return
 	}
@@ -188,20 +191,28 @@ func (w *world) checkLatch(e *equipment, asked bool) {
 			holds := c.alive() && c.cables[e.link].soundSince < w.now-promptly && e.output.Demanded[i]
 			e.knownTo[i] = e.knownTo[i] && e.owed || holds && w.now-e.owedFrom > promptly
 		}
-		e.owed = (e.owed || !e.wasAsked && w.now-e.resetAt > 2*staleness && w.now >= e.stoppedUntil) && !e.miswired
+		e.owed = (e.owed || !e.wasAsked && !w.leftOver(e) && w.now >= e.stoppedUntil) && !e.miswired
 	case e.owed && cabinet.stopped:
 	case e.owed && w.forgotten(e):
 		e.owed = false
-	case e.owed && w.Pair && !e.isolates() && w.failedSafeAt[e.link] >= e.owedFrom && !w.remembered(e):
+	case e.owed && w.Pair && !e.isolates() && w.unattendedAt[e.link] >= e.owedFrom && !w.remembered(e):
 		e.owed = false // both sides were down, and the first to return never knew of this water or fan
-	case e.owed && (cabinet.ranAt < e.askedAt || w.calm(reconnecting)) && e.hinderedAt < w.now-promptly:
+	case e.owed && w.Pair && e.tag == "PUMP-2" && w.output("PUMP-1").output.Asked():
+		e.owed = false // only one side had called the standby, and the first property watches the duty pump
+	case e.owed && (cabinet.ranAt < e.askedAt || w.calm(reconnecting)) && e.faultyAt < w.now-promptly:
 		w.fail(staysTripped, "%s is no longer demanded", e.tag)
-	case e.isWater() && !e.moved && e.resetAt > e.licensedAt && w.secondAt < e.licensedAt && !cabinet.stopped:
+	case e.isWater() && !e.moved && e.resetAt > e.licensedAt && w.secondAt < e.licensedAt && !cabinet.stopped && w.now-cabinet.ranAt > reconnecting:
 		if e.licensed {
 			w.seen["a reset ends the water"]++
 		}
 		e.licensed = false
 	}
+}
+
+// leftOver reports whether a demand that the PLC has just begun to obey may be from before the last reset.
+func (w *world) leftOver(e *equipment) bool {
+	cabinet := w.cabinets[e.link]
+	return w.now-e.resetAt <= 2*staleness || e.resetAt >= cabinet.stoppedAt && w.now-cabinet.ranAt <= promptly
 }
 
 // forgotten reports whether a PLC has lost a demand, and no controller that can reach it remembers the trip.
@@ -222,7 +233,6 @@ func (w *world) checkFailSafe() {
 	for i, cabinet := range w.cabinets {
 		failSafe := cabinet.program.FailSafe()
 		if failSafe && !w.wasFailSafe[i] && cabinet.ranAt < w.now {
-			w.failedSafeAt[i] = w.now
 			w.trace("%s fails safe", linkNames[i])
 			for _, c := range w.sides() {
 				if w.now-c.cables[i].soundSince > reconnecting {
