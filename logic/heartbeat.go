@@ -69,6 +69,7 @@ type unproven struct {
 	// When it was first and last read as pressed, and whether the heartbeat was other than zero meanwhile.
 	from, to  time.Duration
 	amidBeats bool
+	ended     bool // so that a second stop is not taken for the same press
 }
 
 // awaitBeat holds a normally-closed button's press until a later beat shows that it was real.
@@ -82,9 +83,11 @@ func (s *State) awaitBeat(in *input, edge bool) (down, wasEdge bool) {
 		*press, in.armed = unproven{}, false
 	case press.polled && in.beats > press.beats:
 		undisturbed := l.overwrittenAt < press.from-l.Timeout
-		down = in.asserted || press.edge && press.amidBeats && press.to > press.from && undisturbed
+		down = in.asserted && !press.ended || press.edge && press.amidBeats && press.to > press.from && undisturbed
 		wasEdge, *press = down && press.edge, unproven{}
-	case in.asserted:
+	case !in.asserted:
+		press.ended = press.since != 0
+	case !press.ended:
 		if press.since == 0 {
 			press.since, press.from = s.stamp, in.readAt
 		}

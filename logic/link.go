@@ -67,6 +67,8 @@ func (l *link) doubted(now time.Duration) bool {
 		l.Heartbeat && l.heartbeat.falters(now, l.Timeout)
 }
 
+func (l *link) takesWrites() bool { return l.up && l.interrupted == "" }
+
 // receive takes in a report. Silence is judged first, so that a gap in the
 // watch is alarmed even when this report ends it.
 func (s *State) receive(report *Report) {

@@ -147,7 +147,9 @@ func (s *State) takeUpPlant(l *link) {
 
 // resetThere reports whether the other side has lived on, and no longer has a latch.
 func (s *State) resetThere(sp *space, t trigger, l *link) bool {
-	if s.heard() && (s.pair.theirLatch(sp, t) != nil || s.partnerFeeds(l)) {
+	// A side that has lost its data knows of a latch only from the PLC that has its outputs.
+	concerned := len(sp.drives) == 0 || slices.ContainsFunc(sp.drives, func(o *output) bool { return o.readBack.link == l })
+	if s.heard() && (s.pair.theirLatch(sp, t) != nil || concerned && s.partnerFeeds(l)) {
 		return s.pair.theirLatch(sp, t) == nil
 	}
 	return slices.ContainsFunc(sp.drives, func(o *output) bool {
@@ -158,6 +160,9 @@ func (s *State) resetThere(sp *space, t trigger, l *link) bool {
 // releasedThere reports whether the other side's variable rests by the crew's choice. Either that side
 // lives, and so would have held this side's demand; or it did hold it, and the PLC has not been cleared since.
 func (s *State) releasedThere(o *output) bool {
+	if s.heard() && o.partnerSays { // the PLC has lost that side's demand
+		return false
+	}
 	return o.partnerRests() && (o.readBack.link.partnerFeeding(s.now) || o.spent && o.readBack.isSet())
 }
 

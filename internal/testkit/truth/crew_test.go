@@ -82,7 +82,7 @@ func inhibit(w *world, a act) (func(), bool) {
 	d.inhibitedUntil = max(d.inhibitedUntil, w.now+bypassTime(a)+promptly)
 	return func() {
 		// With the partner out of reach, the answer says that the inhibit ends on this side alone.
-		if c.command(logic.Command{Kind: logic.EndInhibit, Tag: d.tag}) && w.calm(staleness) {
+		if c.command(logic.Command{Kind: logic.EndInhibit, Tag: d.tag}) && w.calm(staleness) && c.startedAt < w.now {
 			d.inhibitedUntil = w.now + promptly
 		}
 	}, true

@@ -188,15 +188,15 @@ func (w *world) checkLatch(e *equipment, asked bool) {
 			e.owedFrom = w.now
 		}
 		for i, c := range w.sides() {
-			holds := c.alive() && c.cables[e.link].soundSince < w.now-promptly && e.output.Demanded[i]
+			holds := c.alive() && c.startedAt < w.now-2*promptly && c.cables[e.link].soundSince < w.now-promptly && e.output.Demanded[i]
 			e.knownTo[i] = e.knownTo[i] && e.owed || holds && w.now-e.owedFrom > promptly
 		}
 		e.owed = (e.owed || !e.wasAsked && !w.leftOver(e) && w.now >= e.stoppedUntil) && !e.miswired
 	case e.owed && cabinet.stopped:
 	case e.owed && w.forgotten(e):
 		e.owed = false
-	case e.owed && w.Pair && !e.isolates() && w.unattendedAt[e.link] >= e.owedFrom && !w.remembered(e):
-		e.owed = false // both sides were down, and the first to return never knew of this water or fan
+	case e.owed && w.Pair && !e.isolates() && w.unattendedAt[e.link] >= e.owedFrom && !(e.knownTo[0] && e.knownTo[1] && w.remembered(e)):
+		e.owed = false // both sides were down, and one that has returned never knew of this water or fan
 	case e.owed && w.Pair && e.tag == "PUMP-2" && w.output("PUMP-1").output.Asked():
 		e.owed = false // only one side had called the standby, and the first property watches the duty pump
 	case e.owed && (cabinet.ranAt < e.askedAt || w.calm(reconnecting)) && e.faultyAt < w.now-promptly:
