@@ -85,8 +85,10 @@ func (s *State) awaitBeat(in *input, edge bool) (down, wasEdge bool) {
 		undisturbed := l.overwrittenAt < press.from-l.Timeout
 		down = in.asserted && !press.ended || press.edge && press.amidBeats && press.to > press.from && undisturbed
 		wasEdge, *press = down && press.edge, unproven{}
+	case !in.asserted && !press.polled:
+		*press = unproven{}
 	case !in.asserted:
-		press.ended = press.since != 0
+		press.ended = true
 	case !press.ended:
 		if press.since == 0 {
 			press.since, press.from = s.stamp, in.readAt

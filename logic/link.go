@@ -67,7 +67,8 @@ func (l *link) doubted(now time.Duration) bool {
 		l.Heartbeat && l.heartbeat.falters(now, l.Timeout)
 }
 
-func (l *link) takesWrites() bool { return l.up && l.interrupted == "" }
+// halted reports whether the PLC answers, and so takes writes, though its program has stopped.
+func (l *link) halted() bool { return l.up && l.interrupted == "" && l.fault != "" }
 
 // receive takes in a report. Silence is judged first, so that a gap in the
 // watch is alarmed even when this report ends it.

@@ -52,7 +52,7 @@ func (s *State) Pair(side Side, run uint64, file string) {
 		lost: alarm{kind: PartnerLost, about: about}, differs: alarm{kind: PartnerDiffers, about: about},
 	}
 	for _, l := range s.links {
-		l.partnerFedAt = longAgo
+		l.partnerFedAt, l.wipedAt = longAgo, longAgo
 	}
 }
 

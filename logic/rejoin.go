@@ -33,6 +33,7 @@ type rejoining struct {
 	stageAt      time.Duration
 	partnerDog   Reading
 	partnerFedAt time.Duration
+	wipedAt      time.Duration // when the PLC was last found to have lost a demand of this side, while it waited
 }
 
 // partnered is an output's part in a pair.
@@ -163,7 +164,10 @@ func (s *State) releasedThere(o *output) bool {
 	if s.heard() && o.partnerSays { // the PLC has lost that side's demand
 		return false
 	}
-	return o.partnerRests() && (o.readBack.link.partnerFeeding(s.now) || o.spent && o.readBack.isSet())
+	// A PLC that stops clears the other side's watchdog too, so only a later sign of life counts.
+	l := o.readBack.link
+	lives := l.partnerFeeding(s.now) && (s.partnerFeeds(l) || l.partnerFedAt-l.wipedAt >= correctWithin)
+	return o.partnerRests() && (lives || o.spent && o.readBack.isSet())
 }
 
 func (s *State) dropLatch(sp *space, t trigger) {

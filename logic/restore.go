@@ -18,7 +18,7 @@ func (s *State) Restore(m Memory, wall time.Time) {
 	if len(m.Latches)+len(m.Alarms) > 0 {
 		id = s.record(Event{Kind: Restored, Text: fmt.Sprintf("Restored from before the restart: latches %d, alarms %d", len(m.Latches), len(m.Alarms))})
 	}
-	lost := append(s.restoreLatches(m.Latches, id), s.restoreAlarms(m.Alarms, id)...)
+	lost := append(s.restoreLatches(m.Latches, id), s.restoreAlarms(m, id)...)
 	s.restoreDetectors(m, downtime(m.SavedAt, wall))
 	changed := s.restoreOutputs(m.Outputs, downtime(m.SavedAt, wall))
 
@@ -89,9 +89,14 @@ func (s *State) restoreLatches(latches []savedLatch, eventID uint64) (lost []str
 	return lost
 }
 
-func (s *State) restoreAlarms(alarms []savedAlarm, eventID uint64) (lost []string) {
+func (s *State) restoreAlarms(m Memory, eventID uint64) (lost []string) {
 	known := s.everyAlarm()
-	for _, saved := range alarms {
+	for _, saved := range m.Outputs {
+		if o := s.outputAt(saved.Wiring); o != nil && s.outputByTag[saved.Tag] == nil {
+			known[string(OutputHeld)+":"+saved.Tag] = &o.held // it stays held under its new tag
+		}
+	}
+	for _, saved := range m.Alarms {
 		id := string(saved.Kind) + ":" + saved.Key
 		a := known[id]
 		if alarmKinds[saved.Kind].ownFault {

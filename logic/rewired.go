@@ -73,7 +73,7 @@ func (s *State) outputAt(w *wiring) *output {
 
 func (s *State) restoreOutput(o *output, saved savedOutput, down time.Duration) {
 	o.called, o.stop, o.ranFor = saved.Called, resume(saved.Stop, down, &o.edition), seconds(saved.RunSeconds)
-	o.stuck, o.spent = saved.Stuck && o.Feedback, saved.Spent && saved.Tag == o.Tag // under a new tag, its hold is lost
+	o.stuck, o.spent = saved.Stuck && o.Feedback, saved.Spent
 	switch {
 	case o.stop == nil:
 	case !o.mayBeStopped():

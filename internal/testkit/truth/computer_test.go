@@ -122,8 +122,8 @@ func (c *computer) step(in logic.Inputs) []logic.Outcome {
 	for _, event := range effects.Events {
 		c.changed = true
 		c.trace("%s: %s %s", c.name, event.Kind, event.Text)
-		if event.Kind == logic.WasReset && in.Partner == nil && event.Actor != "the other controller" { // by a person, here
-			c.noteReset(c.room(original(event.Space)))
+		if event.Kind == logic.WasReset && event.Actor != "the other controller" { // by a person
+			c.noteReset(c.room(original(event.Space)), in.Partner != nil)
 		}
 	}
 	return effects.Outcomes

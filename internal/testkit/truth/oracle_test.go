@@ -69,6 +69,7 @@ type record struct {
 	askedAt            time.Duration // when a controller last demanded it, since it last moved to rest
 	owed               bool          // it has been demanded, and not reset or stopped since
 	knownTo            [2]bool       // the sides that have that demand on disk
+	relayedAt          time.Duration // when a side last took up a reset from the other panel
 	owedFrom, resetAt  time.Duration
 
 	stoppedAt, stoppedUntil time.Duration // by an engineer
@@ -91,7 +92,7 @@ type request struct {
 func (w *world) prepareOracle(seen coverage) {
 	w.oracle = oracle{seen: seen, secondAt: never, unattendedAt: [bus]time.Duration{never, never}, consequences: map[*room]*[logic.LevelDeEnergise + 1][]*equipment{}}
 	for _, e := range w.equipment {
-		e.askedAt, e.toldAt, e.resetAt, e.hinderedAt, e.faultyAt = never, never, never, never, never
+		e.askedAt, e.toldAt, e.resetAt, e.hinderedAt, e.faultyAt, e.relayedAt = never, never, never, never, never, never
 	}
 	for _, d := range w.detectors {
 		d.highAt, d.unsoundAt = never, never

@@ -38,7 +38,7 @@ func (e *equipment) hindered() bool { return e.jammed || e.refusing || e.miswire
 // hidesFailure reports whether nothing could tell a controller that the equipment does not move.
 func (e *equipment) hidesFailure(w *world) bool {
 	// Feedback that is stuck on gives itself away only to a controller that saw it on before the demand.
-	stuckUnseen := e.welded && (e.isolates() || w.troubledAt >= e.weldedAt-reconnecting)
+	stuckUnseen := e.welded && (e.isolates() || w.troubledAt >= e.weldedAt-reconnecting || e.owedFrom == e.weldedAt)
 	return e.jammed && (!e.feedback || stuckUnseen) || e.miswired && e.unnoticeable
 }
 
@@ -197,9 +197,11 @@ func (w *world) checkLatch(e *equipment, asked bool) {
 		e.owed = false
 	case e.owed && w.Pair && !e.isolates() && w.unattendedAt[e.link] >= e.owedFrom && !(e.knownTo[0] && e.knownTo[1] && w.remembered(e)):
 		e.owed = false // both sides were down, and one that has returned never knew of this water or fan
+	case e.owed && w.now-e.relayedAt <= promptly && w.troubledAt > e.relayedAt:
+		e.owed = false // one side has carried out a reset from before a cut, just as the other went away
 	case e.owed && w.Pair && e.tag == "PUMP-2" && w.output("PUMP-1").output.Asked():
 		e.owed = false // only one side had called the standby, and the first property watches the duty pump
-	case e.owed && (cabinet.ranAt < e.askedAt || w.calm(reconnecting)) && e.faultyAt < w.now-promptly:
+	case e.owed && (cabinet.ranAt < e.askedAt-promptly || w.calm(reconnecting)) && e.faultyAt < w.now-promptly:
 		w.fail(staysTripped, "%s is no longer demanded", e.tag)
 	case e.isWater() && !e.moved && e.resetAt > e.licensedAt && w.secondAt < e.licensedAt && !cabinet.stopped && w.now-cabinet.ranAt > reconnecting:
 		if e.licensed {
@@ -245,14 +247,18 @@ func (w *world) checkFailSafe() {
 }
 
 // noteReset is told when a panel says that a room has been reset.
-func (w *world) noteReset(r *room) {
+func (w *world) noteReset(r *room, relayed bool) {
 	for _, e := range w.equipment {
-		if e.room == r.id || slices.Contains(e.rooms, r) {
+		switch {
+		case e.room != r.id && !slices.Contains(e.rooms, r):
+		case relayed:
+			e.relayedAt = w.now
+		default:
 			e.owed, e.resetAt, e.keptDryUntil, e.unnoticeable = false, w.now, 0, true
 			e.miswired, e.corrected = e.miswired && !e.corrected, false
 		}
 	}
-	w.requests = slices.DeleteFunc(w.requests, func(asked request) bool { return asked.room == r })
+	w.requests = slices.DeleteFunc(w.requests, func(asked request) bool { return asked.room == r && !relayed })
 }
 
 // recover ends the story: everything is repaired, the air is clean, and the crew resets and restarts.
@@ -263,6 +269,11 @@ func (w *world) recover() {
 	w.advance()
 	for _, r := range w.rooms {
 		r.ppm = 0
+	}
+	for _, d := range w.detectors { // an engineer could not end an inhibit while the controller was down
+		if w.now < d.inhibitedUntil {
+			w.sides()[0].command(logic.Command{Kind: logic.EndInhibit, Tag: d.tag})
+		}
 	}
 	w.habit = func() { w.hurry(w.sides()[0]) }
 	const patience, lasting = 40 * time.Second, 3 * time.Second
