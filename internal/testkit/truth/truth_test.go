@@ -27,6 +27,7 @@ func playStories(t *testing.T, pair bool) {
 		first, count = *onlySeed, 1
 	}
 	seen, failures := coverage{}, 0
+	playKnown(t, pair, seen)
 	for seed := first; seed < first+count && failures < *mostShown; seed++ {
 		s := invent(seed, pair)
 		found := newWorld(t, s.build, seen).play(s.acts, forever)
