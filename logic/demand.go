@@ -66,7 +66,7 @@ func (s *State) decide(o *output, cause *Cause) {
 		demand = Leave
 	case cause != nil && o.stop == nil:
 		demand, o.owed = Act, true
-	case o.owed && o.demand != Leave && o.readBack.link.halted(): // or a stopped PLC would run again with the old demand
+	case o.Kind.isWater() && o.owed && o.demand != Leave && o.readBack.link.halted(): // or it would start again with the PLC
 	case !o.seen && !o.owed, s.pair != nil && o.readBack.link.stage == waiting:
 		demand = Leave
 	}
