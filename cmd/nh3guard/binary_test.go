@@ -143,7 +143,7 @@ func outlast(in *installation) {
 	in.only(alarmed, shutDown)
 	in.set("AT-101", 0)
 	in.shows("the gas to clear", func(v logic.View) bool {
-		return !slices.ContainsFunc(v.Alarms, func(a logic.Alarm) bool { return a.Active }) && len(v.Alarms) > 0
+		return !slices.ContainsFunc(v.Alarms, func(a logic.Alarm) bool { return a.Active && a.Kind.IsGas() }) && len(v.Alarms) > 0
 	})
 	in.only("LAMP-101 HORN-901 LAMP-901 HORN-911 LAMP-911", shutDown)
 	latched := func(v logic.View) bool { return v.Spaces[0].Latched && v.Spaces[0].PPM != nil }

@@ -55,7 +55,7 @@ func install(t *testing.T, binary string, options nodeplc.Options) *installation
 	in.edit("broker: embedded", "broker: "+in.startMosquitto())
 	in.edit("clear_after: 5s", "clear_after: 200ms")
 	// A busy machine must raise no alarm.
-	in.edit("timeout: 1s", "timeout: 5s")
+	in.edit("timeout: 1s", "timeout: 3s")
 	in.edit("within: 2s", "within: 30s")
 	in.edit("escalate_after: 2m", "escalate_after: 5m")
 	return in

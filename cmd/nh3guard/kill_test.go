@@ -127,8 +127,14 @@ func (v *victim) start() (end func(os.Signal)) {
 
 func (v *victim) await(what string, holds func(*controller.Snapshot) bool) {
 	v.Helper()
+	var state controller.Snapshot
+	defer func() {
+		if v.Failed() {
+			v.Logf("the alarms are %+v", state.Alarms)
+		}
+	}()
 	testkit.Eventually(v, what, func() bool {
-		var state controller.Snapshot
+		state = controller.Snapshot{}
 		return v.api.Get(v.Context(), "/api/v1/state", nil, &state) == nil && state.Links[0].Up && holds(&state)
 	})
 }
@@ -211,10 +217,11 @@ func (v *victim) bringToRest(stored uint64) {
 	time.Sleep(300 * time.Millisecond) // a few polls, in which a wrong release would show
 	v.checkOutputs()
 
+	isNews := func(a logic.Alarm) bool { return a.Kind != logic.DesignCheckFailed } // which the short clear_after raises
 	presses := 0
 	v.await("everything to rest", func(state *controller.Snapshot) bool {
 		busy := func(o logic.OutputView) bool { return o.State != logic.StateResting }
-		if len(state.Alarms) == 0 && !slices.ContainsFunc(state.Spaces, func(s logic.SpaceView) bool { return slices.ContainsFunc(s.Outputs, busy) }) {
+		if !slices.ContainsFunc(state.Alarms, isNews) && !slices.ContainsFunc(state.Spaces, func(s logic.SpaceView) bool { return slices.ContainsFunc(s.Outputs, busy) }) {
 			return true
 		}
 		v.must(v.plant.Press([]string{"HS-902", "HS-903"}[presses%2]))

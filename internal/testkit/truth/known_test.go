@@ -19,8 +19,11 @@ func leak(from float64, room string, ppm float64) act {
 
 // known holds stories that random ones meet too seldom for a quick run.
 var known = map[string]story{
-	"a lone spike":                        {build{Confirm: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
-	"a lone spike at a pair":              {build{Confirm: true, Pair: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
+	"a lone spike":           {build{Confirm: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
+	"a lone spike at a pair": {build{Confirm: true, Pair: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
+	"both sides lose the bus in a leak": {build{Pair: true}, []act{
+		at(10, 30, "a", "cut link", "bus"), at(10, 30, "b", "cut link", "bus"), leak(11, "hold", 400),
+	}},
 	"a PLC stop that misses no heartbeat": {build{SlowBeat: true}, []act{at(20.25, 20.875, "a", "PLC stop", "fore")}},
 	"two PLC stops, one scan apart":       {build{}, []act{at(11.375, 12.25, "a", "PLC stop", "fore"), at(12.375, 12.625, "a", "PLC stop", "fore")}},
 	"a button is pressed again after a reset": {build{}, []act{

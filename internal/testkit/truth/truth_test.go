@@ -60,7 +60,9 @@ func checkCoverage(t *testing.T, seen coverage, pair bool) {
 		}
 	}
 	for name := range cards {
-		wanted = append(wanted, string(broken)+" on "+name)
+		if !pair { // each side of a pair reads its cards as a single controller does
+			wanted = append(wanted, string(broken)+" on "+name)
+		}
 	}
 	for _, what := range wanted {
 		if seen[what] == 0 {

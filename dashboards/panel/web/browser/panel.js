@@ -49,7 +49,7 @@ test('a leak goes from alarm to reset', async (t) => {
   await reads(key(page, 'Reset'), /1 ready/);
   await key(page, 'Reset').click();
   await press(dialog, 'Reset');
-  await reads(banner(page), /No alarms/);
+  await reads(banner(page), /^Fish hold Detector needs a gas test/);
   await eventually(async () => assert.equal(await page.locator('.tile:not([data-state="resting"])').count(), 0));
 });
 
