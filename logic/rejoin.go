@@ -148,14 +148,24 @@ func (s *State) takeUpPlant(l *link) {
 
 // resetThere reports whether the other side has lived on, and no longer has a latch.
 func (s *State) resetThere(sp *space, t trigger, l *link) bool {
-	// A side that has lost its data knows of a latch only from the PLC that has its outputs.
-	concerned := len(sp.drives) == 0 || slices.ContainsFunc(sp.drives, func(o *output) bool { return o.readBack.link == l })
-	if s.heard() && (s.pair.theirLatch(sp, t) != nil || concerned && s.partnerFeeds(l)) {
+	// A side that has lost its data knows of a latch only from the PLCs that have its outputs.
+	unfed := slices.ContainsFunc(sp.drives, func(o *output) bool { return !s.partnerFeeds(o.readBack.link) })
+	if s.heard() && (s.pair.theirLatch(sp, t) != nil || s.partnerFeeds(l) && !unfed) {
 		return s.pair.theirLatch(sp, t) == nil
 	}
-	return slices.ContainsFunc(sp.drives, func(o *output) bool {
-		return o.readBack.link == l && o.hasSource(sp, t) && o.stop == nil && (o.After == 0 || o.spent) && s.releasedThere(o)
-	})
+	var released, isolated bool
+	for _, o := range sp.drives {
+		switch {
+		case o.readBack.link != l || !o.hasSource(sp, t):
+		case o.stop != nil || o.After > 0 && !o.spent || !s.releasedThere(o):
+			isolated = isolated || o.Kind.isolates() && o.partner.isSet()
+		case !o.mayBeStopped():
+			return true
+		default:
+			released = true
+		}
+	}
+	return released && !isolated // or else an engineer has only stopped the water or the fan
 }
 
 // releasedThere reports whether the other side's variable rests by the crew's choice. Either that side

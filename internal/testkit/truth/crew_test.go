@@ -128,7 +128,7 @@ func pressButton(w *world, a act) (func(), bool) {
 	pressedAt := w.now
 	w.after(min(a.lasts+2*tick, time.Second), func() {
 		b.pressed = false
-		if license(); w.calm(staleness) {
+		if license(); w.calm(staleness) && w.now-pressedAt >= 2*tick { // the end of a story may cut it short
 			w.requests = append(w.requests, request{at: w.now, by: w.sides()[0], room: r, outputs: slices.DeleteFunc(
 				w.outputs(r.manual[effect]), func(e *equipment) bool { return max(e.stoppedAt, e.resetAt) >= pressedAt })})
 		}

@@ -46,6 +46,14 @@ var known = map[string]story{
 		leak(8.25, "factory", 900), leak(34, "factory", 25), at(34.125, 59.875, "b", "renamed in file", "DELUGE-3"),
 		at(34.25, 36.125, "a", "kill", ""), at(34.625, 34.75, "a", "PLC stop", "fore"),
 	}},
+	"a side returns beside a fan that the other had stopped": {build{Pair: true}, []act{
+		leak(9.5, "store", 10_000), at(10.75, 10.75, "b", "backup", ""), at(36.625, 49.5, "a", "kill", ""),
+		at(40.5, 43.625, "b", "stop", "FAN-1"), at(40.875, 50, "b", "restored backup", ""),
+	}},
+	"both sides restart just after a trip": {build{Pair: true}, []act{
+		at(20, 22, "a", "PLC stop", "fore"), at(47.25, 49.125, "a", "renamed in file", "DELUGE-3"),
+		leak(48.375, "factory", 10_000), at(48.375, 48.875, "b", "kill", ""), leak(48.875, "factory", 0),
+	}},
 	"the reset comes while the PLC is stopped": {build{Pair: true}, []act{
 		at(10, 10.25, "a", string(ruined), "AT-21"), at(27, 43.75, "a", "two-way cut", ""), at(29.375, 33.375, "b", "hurried crew", ""),
 		at(38.75, 60, "a", "PLC stop", "fore"),

@@ -214,7 +214,9 @@ func (w *world) checkLatch(e *equipment, asked bool) {
 // leftOver reports whether a demand that the PLC has just begun to obey may be from before the last reset.
 func (w *world) leftOver(e *equipment) bool {
 	cabinet := w.cabinets[e.link]
-	return w.now-e.resetAt <= 2*staleness || e.resetAt >= cabinet.stoppedAt && w.now-cabinet.ranAt <= promptly
+	// The PLC may obey a returning side before that side has learnt what the other knows.
+	returning := w.Pair && slices.ContainsFunc(w.sides(), func(c *computer) bool { return (w.now - c.cables[e.link].soundSince).Abs() < promptly })
+	return returning || w.now-e.resetAt <= 2*staleness || e.resetAt >= cabinet.stoppedAt && w.now-cabinet.ranAt <= promptly
 }
 
 // forgotten reports whether a PLC has lost a demand, and no controller that can reach it remembers the trip.
@@ -255,7 +257,9 @@ func (w *world) noteReset(r *room, relayed bool) {
 			e.relayedAt = w.now
 		default:
 			e.owed, e.resetAt, e.keptDryUntil, e.unnoticeable = false, w.now, 0, true
-			e.miswired, e.corrected = e.miswired && !e.corrected, false
+			if !slices.ContainsFunc(e.rooms, func(other *room) bool { return other != r && other.ppm >= shutdownPPM }) {
+				e.miswired, e.corrected = e.miswired && !e.corrected, false
+			}
 		}
 	}
 	w.requests = slices.DeleteFunc(w.requests, func(asked request) bool { return asked.room == r && !relayed })
