@@ -17,6 +17,8 @@ type Memory struct {
 	Inhibits     map[string]*Bypass   `json:"inhibits,omitempty"`
 	Outputs      []savedOutput        `json:"outputs,omitempty"`
 	Calibrations map[string]time.Time `json:"calibrations,omitempty"`
+	// Editions lets a pair tell an inhibit or a stop that has been ended from one that still stands.
+	Editions map[string]edition `json:"editions,omitempty"`
 }
 
 type savedLatch struct {
@@ -58,7 +60,7 @@ type savedOutput struct {
 func (s *State) Memory() Memory {
 	m := Memory{
 		Version: memoryVersion, SavedAt: s.wall, Occurrences: s.occurrences,
-		Inhibits: map[string]*Bypass{}, Calibrations: map[string]time.Time{},
+		Inhibits: map[string]*Bypass{}, Calibrations: map[string]time.Time{}, Editions: map[string]edition{},
 	}
 	for _, sp := range s.spaces {
 		for t, l := range &sp.latches {
@@ -89,7 +91,26 @@ func (s *State) Memory() Memory {
 			m.Outputs = append(m.Outputs, saved)
 		}
 	}
+	for tag, e := range s.editions {
+		if s.pair != nil && *e != 0 {
+			m.Editions[tag] = *e
+		}
+	}
 	return m
+}
+
+// editions yields that of each detector's inhibit and each output's stop, by tag.
+func (s *State) editions(yield func(string, *edition) bool) {
+	for _, d := range s.detectors {
+		if !yield(d.Tag, &d.edition) {
+			return
+		}
+	}
+	for _, o := range s.outputs {
+		if !yield(o.Tag, &o.edition) {
+			return
+		}
+	}
 }
 
 func seconds(count float64) time.Duration { return time.Duration(count * float64(time.Second)) }

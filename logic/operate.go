@@ -27,7 +27,7 @@ func (s *State) execute(c Command) Outcome {
 	case sp == nil && c.Space != "":
 		refusals = refuse("There is no space %.40q.", c.Space)
 	case c.Kind == Reset:
-		return outcome(s.reset(c, sp)) // which records its own refusals, space by space
+		return s.reset(c, sp) // which records its own refusals, space by space
 	default:
 		refusals = s.dispatch(c, sp)
 	}

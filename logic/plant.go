@@ -16,6 +16,8 @@ type Plant struct {
 	Outputs   []Output
 	Guidance  map[AlarmKind]string // the vessel's own words, in place of the built-in ones
 	Pair      bool                 // two controllers protect it
+	// Doubts names, a phrase each, the nodes that may not mean what the vessel file takes them to mean.
+	Doubts []string
 }
 
 // Timing holds the alarm timers.

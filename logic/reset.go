@@ -14,7 +14,8 @@ const mostObstacles = 10
 
 // reset releases one latched space, or each that can be when only is nil.
 // It only removes demands: the PLC must need its own command to start anything.
-func (s *State) reset(c Command, only *space) (refusals []string) {
+func (s *State) reset(c Command, only *space) Outcome {
+	var refusals, released []string
 	found := false
 	for _, sp := range s.oneOrAll(only) {
 		if sp.latchedCause() == nil {
@@ -29,6 +30,7 @@ func (s *State) reset(c Command, only *space) (refusals []string) {
 		} else {
 			s.release(sp, c.Actor)
 			s.noteReset(sp, c.Actor)
+			released = append(released, sp.Name)
 		}
 	}
 	if !found {
@@ -38,7 +40,11 @@ func (s *State) reset(c Command, only *space) (refusals []string) {
 		}
 		s.record(Event{Kind: ResetRefused, Space: c.Space, Actor: c.Actor, Text: refusals[0]})
 	}
-	return refusals
+	result := outcome(refusals)
+	if !result.Granted && released != nil {
+		result.Note = "This has been reset: " + brief(released) + "."
+	}
+	return result
 }
 
 func (s *State) release(sp *space, actor string) {

@@ -2,6 +2,7 @@ package logic
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -18,9 +19,13 @@ func (s *State) Restore(m Memory, wall time.Time) {
 	if len(m.Latches)+len(m.Alarms) > 0 {
 		id = s.record(Event{Kind: Restored, Text: fmt.Sprintf("Restored from before the restart: latches %d, alarms %d", len(m.Latches), len(m.Alarms))})
 	}
+	m.Inhibits = maps.Clone(m.Inhibits)
 	lost := append(s.restoreLatches(m.Latches, id), s.restoreAlarms(m, id)...)
 	s.restoreDetectors(m, downtime(m.SavedAt, wall))
 	changed := s.restoreOutputs(m.Outputs, downtime(m.SavedAt, wall))
+	for tag, e := range s.editions {
+		*e = max(*e, m.Editions[tag])
+	}
 
 	var details []string
 	if len(changed) > 0 {
@@ -76,10 +81,17 @@ func downtime(stopped, started time.Time) time.Duration {
 	return min(max(started.Sub(stopped), 0), 365*24*time.Hour)
 }
 
+// hasMoved reports whether a detector has left a space that still exists. Two ids or two tags may have
+// been exchanged, so what was saved of it could start water, or hide gas, in the wrong place.
+func (s *State) hasMoved(tag, space string) bool {
+	d := s.detectorByTag[tag]
+	return d != nil && s.spaceByID[space] != nil && d.space.ID != space
+}
+
 func (s *State) restoreLatches(latches []savedLatch, eventID uint64) (lost []string) {
 	for _, saved := range latches {
 		sp, t := s.spaceByID[saved.Space], slices.Index(triggerNames[:], saved.Trigger)
-		if sp == nil || t < 0 {
+		if sp == nil || t < 0 || s.hasMoved(saved.Cause.Tag, saved.Cause.Space) {
 			lost = append(lost, "the "+saved.Trigger+" latch of "+saved.Space)
 			continue
 		}
@@ -102,7 +114,10 @@ func (s *State) restoreAlarms(m Memory, eventID uint64) (lost []string) {
 		if alarmKinds[saved.Kind].ownFault {
 			a = s.faultAlarm(saved.Kind, saved.Key)
 		}
-		if a == nil {
+		if a == nil || s.hasMoved(saved.Cause.Tag, saved.Cause.Space) {
+			if saved.Kind == Inhibited && a != nil {
+				delete(m.Inhibits, saved.Key)
+			}
 			if !alarmKinds[saved.Kind].standing && saved.Kind != PartnerLost && saved.Kind != PartnerDiffers {
 				lost = append(lost, "the alarm "+id)
 			}

@@ -212,7 +212,7 @@ func (p *pair) covered(m moment) time.Duration {
 // so it wins over a beginning made at the same time: protection is the safe way to disagree.
 type edition uint64
 
-// restoredEdition beats a side that knows nothing, and loses to any change made since.
+// restoredEdition is that of a bypass saved without one. It beats a side that knows nothing, and loses to any change made since.
 const restoredEdition edition = 2
 
 func (e *edition) begin() { *e = max(*e, restoredEdition)&^1 + 2 }

@@ -16,7 +16,8 @@ import (
 )
 
 func newSimulate() *cobra.Command {
-	var path, scenario string
+	var scenario string
+	var file *vesselFile
 	var listen []string
 	var options simulator.Options
 	var autoStart bool
@@ -32,11 +33,10 @@ until Ctrl-C. It takes these commands on standard input:
 		Example: `  nh3guard simulate --config vessel.yaml
   nh3guard simulate --config vessel.yaml --scenario machinery-leak
   echo "leak hold large" | nh3guard simulate --config vessel.yaml --listen 127.0.0.1:4841`,
-		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			vessel, err := config.Load(path)
+			vessel, err := file.load(cmd)
 			if err != nil {
-				return unusable(err)
+				return err
 			}
 			if _, err := simulator.FindStory(scenario); err != nil {
 				return unusable(err)
@@ -58,12 +58,11 @@ until Ctrl-C. It takes these commands on standard input:
 	for _, story := range simulator.Stories() {
 		stories = append(stories, story.Name)
 	}
-	cmd.Flags().StringVar(&path, "config", "", "the vessel file")
+	file = newVesselFile(cmd)
 	cmd.Flags().StringVar(&scenario, "scenario", "none", "a story to play from the start: "+strings.Join(stories, ", "))
 	cmd.Flags().StringSliceVar(&listen, "listen", nil, "a loopback host:port for each link, in the file's order, in place of its endpoint")
 	cmd.Flags().BoolVar(&autoStart, "auto-start", false, "give the PLC its start command after each reset, but never after a fail-safe")
 	cmd.Flags().DurationVar(&options.WatchdogTime, "watchdog-time", plc.DefaultWatchdogTime, "how long the PLC waits for the watchdog before it fails safe")
-	cmd.MarkFlagRequired("config")
 	cmd.RegisterFlagCompletionFunc("scenario", cobra.FixedCompletions(stories, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nh3guard/controller/config"
 	"nh3guard/internal/app/factory"
 	"nh3guard/internal/commissioning/survey"
 	"nh3guard/internal/commissioning/survey/report"
@@ -40,7 +39,12 @@ It exits with 1 if a step fails. A step that needs a person stays open until a p
 		Example: `  nh3guard survey --config vessel.yaml --simulate --out factory-test
   nh3guard survey --url http://127.0.0.1:8080 --user surveyor --out survey
   nh3guard survey --url http://127.0.0.1:8080 --user surveyor --out survey --step 4,12`,
-		Args: cobra.NoArgs,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if simulate && file == "" && len(args) == 1 {
+				return cmd.Flags().Set("config", args[0])
+			}
+			return arguments()(cmd, args)
+		},
 	}
 	controller, flags := addRemoteFlags(cmd, ""), cmd.Flags()
 	flags.StringVar(&file, "config", "", "the vessel `FILE`, with --simulate")
@@ -84,11 +88,11 @@ It exits with 1 if a step fails. A step that needs a person stays open until a p
 }
 
 func surveySimulated(cmd *cobra.Command, file string, options terminal.Options) (*survey.Report, error) {
-	vessel, err := config.Load(file)
-	if err == nil {
-		err = report.Prepare(options.Dir)
-	}
+	vessel, err := loadVessel(cmd, file)
 	if err != nil {
+		return nil, err
+	}
+	if err := report.Prepare(options.Dir); err != nil {
 		return nil, unusable(err)
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "Factory test of %s, on a simulated plant\n\n", vessel.Name)

@@ -39,6 +39,9 @@ func (s *section) claim(key string, link int, node Node, role nodeRole) {
 	use := nodeUse{role, node, s, key}
 	for offset := range node.cells() {
 		place := cell{s.vessel.Links[link].Endpoint, node.ID, node.Table, node.Device, node.Address + offset}
+		if offset == 0 {
+			s.doubt(place, use)
+		}
 		uses := s.nodes[place]
 		if role == shared { // only a writer can object, and a writer is always the only user
 			uses = uses[:min(len(uses), 1)]

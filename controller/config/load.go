@@ -40,7 +40,7 @@ func Parse(name string, data []byte) (*Vessel, error) {
 		plant:  plant,
 		spaces: map[string]int{},
 		tags:   map[string]tagUse{},
-		nodes:  map[cell][]nodeUse{},
+		nodes:  map[cell][]nodeUse{}, signals: map[signal]nodeUse{},
 	}
 	r.readFile(root)
 	byLine := func(a, b Problem) int { return a.Line - b.Line }
@@ -66,8 +66,9 @@ type reader struct {
 	spaces         map[string]int // an index into plant.Spaces
 	tags           map[string]tagUse
 	nodes          map[cell][]nodeUse
-	planExtent     [2]float64 // the greatest x and y of any place
-	outputSections []*section // parallel to plant.Outputs
+	signals        map[signal]nodeUse // the first use of each
+	planExtent     [2]float64         // the greatest x and y of any place
+	outputSections []*section         // parallel to plant.Outputs
 }
 
 func (r *reader) full() bool { return len(r.problems) >= maxProblems }

@@ -108,6 +108,7 @@ func everyKeyPlant() *logic.Plant {
 		Rules: cr, LengthM: 48.5,
 		Timing:   logic.Timing{ClearAfter: 300 * time.Millisecond, SilenceFor: 90 * time.Second, EscalateAfter: 5 * time.Minute},
 		Guidance: map[logic.AlarmKind]string{logic.GasAlarm: "Muster forward.", "bilge_high": "Start the ejector."},
+		Doubts:   []string{"the heartbeat of link gas is the server's own, and goes on when the program stops"},
 		Links: []logic.Link{{Name: "gas", Timeout: 500 * time.Millisecond, Heartbeat: true, Watchdog: true, Poll: 10 * time.Millisecond},
 			{Name: "plant", Timeout: time.Second, Poll: 10 * time.Millisecond}},
 		Spaces: []logic.Space{{ID: "lobby", Name: "lobby", Kind: logic.Corridor, Serves: "plant"}, {

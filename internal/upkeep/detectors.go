@@ -108,7 +108,9 @@ func (s *DetectorState) addTrends(tests []gastest.Record) {
 			}
 		}
 		test.AsFoundPPM = cmp.Or(test.AsLeftPPM, test.AsFoundPPM)
-		left = test.SensitivityPercent()
+		if left = test.SensitivityPercent(); left != nil && *left > 100+s.Limits.TolerancePercent {
+			left = nil // coming down from too high is a repair
+		}
 	}
 	if fallen >= s.Limits.TolerancePercent/2 {
 		s.Cautions = append(s.Cautions, fmt.Sprintf("Its sensitivity is falling: by %.0f points over its latest tests. Have a new cell ready.", fallen))

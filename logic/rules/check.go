@@ -46,7 +46,7 @@ func Check(plant *logic.Plant) []Finding {
 		set = crChecks
 	}
 	whole := newVessel(plant)
-	findings := (&inspection{vessel: whole, space: &logic.Space{}}).run(set.vessel, checks{engineersAlarm, links, alarmTimers})
+	findings := (&inspection{vessel: whole, space: &logic.Space{}}).run(set.vessel, checks{engineersAlarm, links, doubtfulNodes, alarmTimers})
 	for _, in := range inspections(whole) {
 		findings = append(findings, in.run(set.spaces[in.space.Kind], everySpace)...)
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"nh3guard/controller/config"
 	"nh3guard/logic"
 	"nh3guard/logic/rules"
 )
@@ -121,5 +122,27 @@ func TestFailuresComeFirst(t *testing.T) {
 	}
 	if !strings.HasPrefix(whole, "FAIL  hold") || strings.Index(whole, "\npass  ") < strings.Index(whole, "\nnot checked  ") {
 		t.Errorf("with them:\n%s", whole)
+	}
+}
+
+func TestSlipsOfAPenDoNotPass(t *testing.T) {
+	original, _ := config.Example("trawler")
+	for want, change := range map[string][2]string{
+		"also the feedback of output PUMP-101": {"s=FAN-101.FB", "s=PUMP-101.FB"},
+		"also the node of input HS-101":        {"s=HS-902,", "s=HS-101,"},
+		"the server's own":                     {"heartbeat: ns=1;s=", "heartbeat: i=2258 #"},
+		"AT-301 status":                        {"s=AT-301,", "s=AT-301, status: [{node: ns=1;s=AT-302, means: offline}],"},
+		"State branch_charge_kg":               {"branch_charge_kg: ", "branch_charge_kg: 0 #"},
+		"State largest_charge_kg":              {"largest_charge_kg: ", "largest_charge_kg: 0 #"},
+	} {
+		vessel, err := config.Parse("trawler", []byte(strings.Replace(string(original), change[0], change[1], 1)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !slices.ContainsFunc(rules.Check(vessel.Plant), func(f rules.Finding) bool {
+			return f.Result == rules.NotChecked && strings.Contains(f.Actual+f.Remedy, want)
+		}) {
+			t.Errorf("no finding says %q", want)
+		}
 	}
 }

@@ -129,3 +129,13 @@ func (in *inspection) watchdog(link *logic.Link, anotherHasOne bool) {
 	}
 	in.judge(finding, link.Watchdog)
 }
+
+// doubtfulNodes finds what a line that was copied, and not fully changed, leaves behind.
+func doubtfulNodes(in *inspection) {
+	if len(in.plant.Doubts) > 0 {
+		in.add(Finding{
+			Clause: own, Text: "Each signal has its own node", Required: "one meaning for each node", Actual: list(in.plant.Doubts),
+			Remedy: "Correct the node, or show the surveyor that the wiring is meant to be so.",
+		}, NotChecked)
+	}
+}

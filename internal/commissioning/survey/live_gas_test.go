@@ -52,6 +52,11 @@ func TestADetectorMustMeasureItsTestGas(t *testing.T) {
 			t.Errorf("the bottle is %+v", step.Bottle)
 		}
 	}
+	begin() // a spike to the right value is not the reading
+	a.do(a.Plant.Hold("GAS-2", 400))
+	a.awaitPrompt("Keep the test gas on")
+	a.do(a.Plant.Hold("GAS-2", 0))
+	a.finish(id, survey.Fail, "never steady")
 	a.neverActed("SUPPLY-2", "RETURN-2")
 
 	a.do(a.Survey.Begin(t.Context(), surveyor, survey.Beginning{Replaces: a.Survey.Status().Report.ID}))
@@ -61,6 +66,17 @@ func TestADetectorMustMeasureItsTestGas(t *testing.T) {
 		t.Fatal(outcome, err)
 	}
 	a.finish(id, survey.Open, "changed the test")
+}
+
+func TestFarMoreGasThanTheBottleHoldsIsALeak(t *testing.T) {
+	a := board(t)
+	testkit.Eventually(t, "the step to start", func() bool {
+		return a.applyGas("sensor/GAS-2", survey.Bottle{PPM: 50, Lot: "L-7", Expiry: "2999-01-01"}) == nil
+	})
+	testkit.Eventually(t, "the test to begin", func() bool { return a.state().Test != nil })
+	a.do(a.Plant.Hold("GAS-2", 300))
+	a.awaitActing("SUPPLY-2")
+	a.finish("sensor/GAS-2", survey.Open, "may be a real leak")
 }
 
 func TestASecondDetectorProvesItsTripWithTheValvesWithheld(t *testing.T) {

@@ -2,6 +2,8 @@ package survey
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -19,6 +21,11 @@ const (
 	weakestOfRange = 0.02
 	// recentGasTest is the age up to which an engineer's gas test counts.
 	recentGasTest = 30 * 24 * time.Hour
+
+	// A reading is steady when it stays this long in a band of this part of the bottle's concentration.
+	steadyFor, steadyBand = 2 * time.Second, 0.1
+	// leakFactor times the bottle's concentration cannot come from the bottle.
+	leakFactor = 2
 
 	maxLotCharacters = 60
 )
@@ -100,10 +107,35 @@ func (r *run) zeroPPM() float64 {
 	return 0
 }
 
+// steadiness finds the highest level at which a reading has stayed. A spike is none.
+type steadiness struct {
+	since              time.Time
+	low, high, highest float64
+}
+
+func (w *watch) noteSensor(ctx context.Context, ppm float64, now time.Time) error {
+	d, s := w.gasDetector(), &w.steady
+	if ppm >= leakFactor*w.Bottle.PPM && w.level(d, ppm) >= logic.LevelShutdown {
+		leak := fmt.Errorf("%s reads %s, far more than the test gas, so this may be a real leak", d.Tag, formatPPM(ppm))
+		return errors.Join(leak, w.lease.end(ctx)) // which lets the withheld outputs act
+	}
+	if s.low, s.high = min(s.low, ppm), max(s.high, ppm); s.high-s.low > steadyBand*w.Bottle.PPM || s.since.IsZero() {
+		s.since, s.low, s.high = now, ppm, ppm
+	}
+	if now.Sub(s.since) >= steadyFor && s.low >= w.zeroPPM()+leastResponse*w.Bottle.PPM {
+		s.highest = max(s.highest, ppm)
+	}
+	return nil
+}
+
 func (w *watch) judgeSensor() {
-	errorPercent := round((w.peakPPM/w.Bottle.PPM - 1) * 100)
+	if w.steady.highest == 0 {
+		w.problem("%s reached %s, but the reading was never steady. Apply the gas for longer.", w.step.Tag, formatPPM(w.peakPPM))
+		return
+	}
+	errorPercent := round((w.steady.highest/w.Bottle.PPM - 1) * 100)
 	w.Observed = fmt.Sprintf("%s read %s before the test, and %s with test gas of %s. The error is %+.1f %%.",
-		w.step.Tag, formatPPM(w.zeroPPM()), formatPPM(w.peakPPM), formatPPM(w.Bottle.PPM), errorPercent)
+		w.step.Tag, formatPPM(w.zeroPPM()), formatPPM(w.steady.highest), formatPPM(w.Bottle.PPM), errorPercent)
 	if math.Abs(errorPercent) > w.tolerancePercent {
 		w.problem("%s The limit is %s. Calibrate it, and check its signal and range in the vessel file.", w.Observed, formatValue(w.tolerancePercent, "%"))
 	}

@@ -27,6 +27,7 @@ type watch struct {
 	// With test gas: the highest reading so far, and when it first reached each level.
 	peakPPM float64
 	reached map[logic.Level]time.Time
+	steady  steadiness
 }
 
 // track is what one output did in a trial.
@@ -100,12 +101,15 @@ func (w *watch) await(ctx context.Context) error {
 // It returns the last scene that had gas at its highest level.
 func (w *watch) awaitCleanAir(ctx context.Context) (scene, error) {
 	d, atPeak := w.gasDetector(), w.now
-	if w.trial.sensor {
-		w.say("When the reading is steady, remove the test gas from " + d.Tag + ". Wait until it clears.")
-	} else {
-		w.say("Remove the test gas from " + d.Tag + ". Wait until it clears.")
-	}
 	for since := time.Now(); time.Since(since) < humanPatience; {
+		switch {
+		case !w.trial.sensor:
+			w.say("Remove the test gas from " + d.Tag + ". Wait until it clears.")
+		case w.steady.highest == 0:
+			w.say("Keep the test gas on " + d.Tag + " until the reading is steady.")
+		default:
+			w.say("When the reading has stopped rising, remove the test gas from " + d.Tag + ". Wait until it clears.")
+		}
 		level := w.level(d, w.peakPPM)
 		if err := w.follow(ctx); err != nil {
 			return atPeak, err
@@ -130,6 +134,11 @@ func (w *watch) follow(ctx context.Context) error {
 	}
 	now := time.Now()
 	ppm := w.noteTestGas(now)
+	if w.trial.sensor && ppm != nil {
+		if err := w.noteSensor(ctx, *ppm, now); err != nil {
+			return err
+		}
+	}
 	if w.arrived.IsZero() && w.shown() {
 		w.arrived = now
 	}

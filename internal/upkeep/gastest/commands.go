@@ -14,11 +14,12 @@ import (
 )
 
 const (
-	defaultTest      = 15 * time.Minute
-	longestTest      = 2 * time.Hour
-	longestInhibit   = 8 * time.Hour
-	weakestGasPPM    = 10
-	maxLotCharacters = 40
+	defaultTest    = 15 * time.Minute
+	longestTest    = 2 * time.Hour
+	longestInhibit = 8 * time.Hour
+	// Weaker gas than this, or than this share of the range, is within a detector's drift.
+	weakestGasPPM, weakestShare = 20, 0.02
+	maxLotCharacters            = 40
 )
 
 // Takes implements [api.Commander].
@@ -61,7 +62,9 @@ func (b *Bench) Adjust(actor, tag string) logic.Outcome {
 	return logic.Outcome{Granted: true}
 }
 
-func noTest(tag string) string { return fmt.Sprintf("No gas test is running on %.64q.", tag) }
+func noTest(tag string) string {
+	return fmt.Sprintf("No gas test is running on %.64q at this controller. If it is still inhibited, end the inhibit.", tag)
+}
 
 func (b *Bench) refuse(actor, tag string, refusals ...string) logic.Outcome {
 	for _, refusal := range refusals {
@@ -128,8 +131,8 @@ func (b *Bench) afterFirstReading(ctx context.Context, detector *logic.Detector)
 
 func checkBottle(c api.Command, d *logic.Detector, now time.Time) (refusals []string) {
 	add := func(format string, args ...any) { refusals = append(refusals, fmt.Sprintf(format, args...)) }
-	if !(c.PPM >= weakestGasPPM && c.PPM <= d.RangePPM) {
-		add("Give the concentration of the test gas, from %d to %s ppm, the range of %s.", weakestGasPPM, number(d.RangePPM), d.Tag)
+	if weakest := min(max(weakestGasPPM, weakestShare*d.RangePPM), d.RangePPM); !(c.PPM >= weakest && c.PPM <= d.RangePPM) {
+		add("Give the concentration of the test gas, from %s to %s ppm, the range of %s.", number(weakest), number(d.RangePPM), d.Tag)
 	}
 	if c.ForSeconds < 0 || c.ForSeconds > longestTest.Seconds() {
 		add("A gas test lasts at most %s hours.", number(longestTest.Hours()))
@@ -167,10 +170,21 @@ func (b *Bench) obstacles(view *logic.View, space *logic.SpaceView, d *logic.Det
 		return []string{fmt.Sprintf("%d gas tests are running. End one first.", maxRunning)}
 	case hasGasAlarm(space):
 		return []string{"There is a gas alarm in " + space.Name + ". Start a gas test only in clean air."}
+	case b.wouldBlind(space, d):
+		return []string{"Another gas test is running in " + space.Name + ", and " + d.Tag + " is the last detector that protects it. End that test first."}
 	case view.Test != nil && view.Test.Tag == d.Tag:
 		return []string{"A survey test of " + d.Tag + " is running. End it first."}
 	case d.PPM == nil:
 		return []string{d.Tag + " has no reading, so it cannot be tested. Repair it, or put it back in service."}
 	}
 	return nil
+}
+
+// wouldBlind reports whether testing a detector, beside another test, leaves its space with no protection.
+func (b *Bench) wouldBlind(space *logic.SpaceView, d *logic.DetectorView) bool {
+	tested := func(other logic.DetectorView) bool { return b.runningOn(other.Tag) != nil }
+	protects := func(other logic.DetectorView) bool {
+		return other.Tag != d.Tag && other.PPM != nil && other.Inhibit == nil
+	}
+	return slices.ContainsFunc(space.Detectors, tested) && !slices.ContainsFunc(space.Detectors, protects)
 }

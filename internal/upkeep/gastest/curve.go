@@ -9,8 +9,9 @@ const (
 	// A reading has responded when it is this far above the zero: a share of the gas, and no less than noise.
 	responseShare, responsePPM = 0.03, 2.0
 	// steadyShare of the gas is the width of the band in which a reading counts as steady.
-	steadyShare = 0.04
-	zeroSeconds = 5.0 // the zero is taken over this long, or until the first response
+	steadyShare   = 0.04
+	steadySeconds = 3.0
+	zeroSeconds   = 5.0 // the zero is taken over this long, or until the first response
 )
 
 // point is a reading, and the seconds since the test began.
@@ -104,12 +105,20 @@ func (c curve) exposures(zero, rise float64) (all []curve) {
 	return slices.DeleteFunc(all, func(e curve) bool { return e.peak()-zero < largest/5 })
 }
 
-// level is where the upper half of an exposure spent most of its time. Neither
-// an overshoot nor the rise and fall move it.
+// level is where the upper half of an exposure spent most of its time. Neither an overshoot
+// nor the rise and fall move it. But a short peak is no level, beside a long stay lower down.
 func (c curve) level(zero, band float64) float64 {
 	values := c.sorted()
-	values = values[sort.SearchFloat64s(values, min((zero+c.peak())/2, c.peak())):]
-	var best []float64
+	best := densest(values[sort.SearchFloat64s(values, min((zero+c.peak())/2, c.peak())):], band)
+	stayed := c.seconds() * float64(len(best)) / float64(len(c))
+	if anywhere := densest(values, band); stayed < steadySeconds && len(anywhere) > 3*len(best) {
+		best = anywhere
+	}
+	return best[len(best)/2]
+}
+
+// densest returns the most sorted values that fit in a band.
+func densest(values []float64, band float64) (best []float64) {
 	for low, high := 0, 0; high < len(values); high++ {
 		for values[high]-values[low] > band {
 			low++
@@ -118,12 +127,11 @@ func (c curve) level(zero, band float64) float64 {
 			best = values[low : high+1]
 		}
 	}
-	return best[len(best)/2]
+	return best
 }
 
 // lastLevel is the last at which the reading was steady, however long it stood at another before.
 func (c curve) lastLevel(zero, band float64) float64 {
-	const leastSeconds = 3
 	var runs []curve
 	longest, floor := 0.0, (zero+c.peak())/3
 	for first, end := 0, 0; first < len(c); first = end {
@@ -138,7 +146,7 @@ func (c curve) lastLevel(zero, band float64) float64 {
 	}
 	for _, run := range slices.Backward(runs) {
 		// A slow fall passes through each band too, but in a small part of the time.
-		if run.seconds() >= max(leastSeconds, min(longest/4, 10)) {
+		if run.seconds() >= max(steadySeconds, min(longest/4, 10)) {
 			return run.median()
 		}
 	}

@@ -206,6 +206,25 @@ func TestAnOvershootIsNotTheReading(t *testing.T) {
 	s.expect(Fail, "as found 350 ppm")
 }
 
+func TestAShortPeakAtTheBottlesValueIsNoPass(t *testing.T) {
+	s := newShip(t)
+	s.begin(600)
+	s.follow(500, time.Millisecond, 1250*time.Millisecond, quiet)
+	s.follow(200, time.Millisecond, 12*time.Second, quiet)
+	s.follow(0, time.Second, 10*time.Second, quiet)
+	s.end("")
+	s.expect(Fail, "as found 200 ppm")
+}
+
+func TestTestsTogetherLeaveOneDetectorInTheSpace(t *testing.T) {
+	s := newShip(t)
+	s.begin(600)
+	second := s.ask(api.Command{Kind: logic.GasTest, Tag: "B", PPM: 500})
+	if last := s.ask(api.Command{Kind: logic.GasTest, Tag: "HIGH", PPM: 500}); !second.Granted || last.Granted {
+		t.Errorf("%+v, and then %+v", second, last)
+	}
+}
+
 func TestAnAdjustmentGivesAReadingAsLeft(t *testing.T) {
 	for name, between := range map[string]func(*ship){
 		"with the gas on":    func(s *ship) { s.bench.Adjust("engineer", "A"); s.wait(time.Minute) },
@@ -331,8 +350,9 @@ func TestRefusals(t *testing.T) {
 	}
 	const begin = logic.GasTest
 	refused("no detector", api.Command{Kind: begin, Tag: "Z", PPM: 100})
-	refused("from 10 to 1000 ppm", api.Command{Kind: begin, Tag: "A"})
-	refused("from 10 to 1000 ppm", api.Command{Kind: begin, Tag: "A", PPM: 1001})
+	refused("from 20 to 1000 ppm", api.Command{Kind: begin, Tag: "A"})
+	refused("from 400 to 20000 ppm", api.Command{Kind: begin, Tag: "HIGH", PPM: 100})
+	refused("from 20 to 1000 ppm", api.Command{Kind: begin, Tag: "A", PPM: 1001})
 	refused("at most 2 hours", api.Command{Kind: begin, Tag: "A", PPM: 100, ForSeconds: 7201})
 	refused("40 characters", api.Command{Kind: begin, Tag: "A", PPM: 100, Lot: strings.Repeat("9", 41)})
 	refused("expired on 2026-02-28", api.Command{Kind: begin, Tag: "A", PPM: 100, Expiry: "2026-02-28"})
