@@ -34,7 +34,6 @@ const plcPatience = 3 * time.Second
 type twin struct {
 	command []string
 	data    string
-	token   string
 	api     *client.Client
 	cable   *testkit.Relay // by which the other side reaches it
 	process *exec.Cmd      // nil while it is dead
