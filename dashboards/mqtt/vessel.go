@@ -14,8 +14,11 @@ const maxSenders = 8
 // Vessel is one vessel on a broker, with one controller or a pair. It is a [controller.Source].
 type Vessel struct {
 	ID string
+	*watched
+}
 
-	// The watcher's lock guards the rest.
+// watched is what has come from a vessel. The watcher's lock guards it.
+type watched struct {
 	watcher  *Watcher
 	senders  []*sender
 	snapshot *controller.Snapshot // theirs, joined

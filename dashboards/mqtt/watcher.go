@@ -178,7 +178,7 @@ func (w *Watcher) receive(topic string, payload []byte, retained bool, now time.
 	defer w.mu.Unlock()
 	v := w.vessels[id]
 	if v == nil {
-		v = &Vessel{ID: id, watcher: w, changed: make(chan struct{})}
+		v = &Vessel{id, &watched{watcher: w, changed: make(chan struct{})}}
 	}
 	switch {
 	case isState && len(payload) == 0: // the vessel has been taken off the broker

@@ -19,8 +19,15 @@ func leak(from float64, room string, ppm float64) act {
 
 // known holds stories that random ones meet too seldom for a quick run.
 var known = map[string]story{
-	"a lone spike":           {build{Confirm: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
-	"a lone spike at a pair": {build{Confirm: true, Pair: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
+	"a lone spike": {build{Confirm: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
+	"dead cells beside the wide-range detector": {build{}, []act{
+		at(5, 60, "a", string(deadCell), "AT-21"), leak(10, "store", 9999),
+	}},
+	"only the duct detector is left for the low set points": {build{}, []act{
+		at(5, 60, "a", string(broken), "AT-11"), at(5, 60, "a", string(broken), "AT-12"), at(5, 60, "a", string(deadCell), "AT-14"), leak(10, "machinery", 400),
+	}},
+	"the duty pump's feedback is welded": {build{}, []act{at(15, 60, "a", "welded feedback", "PUMP-1"), leak(25, "factory", 400)}},
+	"a lone spike at a pair":             {build{Confirm: true, Pair: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
 	"both sides lose the bus in a leak": {build{Pair: true}, []act{
 		at(10, 30, "a", "cut link", "bus"), at(10, 30, "b", "cut link", "bus"), leak(11, "hold", 400),
 	}},
