@@ -189,6 +189,9 @@ func (d *Driver) ReadBack(ctx context.Context) error {
 	b, began := d.bank, time.Now()
 	poll, timeout := link.PollPeriod(b.vessel, b.link), b.vessel.Links[b.link].Timeout
 	slowest := min(restingPeriod, timeout)
+	if b.vessel.Plant.Links[b.link].Bus { // whose points may wait many timeouts for their turn
+		slowest = restingPeriod
+	}
 	if d.news.PartnerWatchdog != nil {
 		poll, slowest = min(poll, pairPeriod), pairPeriod
 	}

@@ -21,7 +21,7 @@ func leak(from float64, room string, ppm float64) act {
 var known = map[string]story{
 	"a lone spike": {build{Confirm: true}, []act{at(20, 20.25, "a", string(ruined), "AT-11")}},
 	"dead cells beside the wide-range detector": {build{}, []act{
-		at(5, 60, "a", string(deadCell), "AT-21"), leak(10, "store", 9999),
+		at(5, 60, "a", string(deadCell), "AT-21"), leak(10, "store", 2500),
 	}},
 	"only the duct detector is left for the low set points": {build{}, []act{
 		at(5, 60, "a", string(broken), "AT-11"), at(5, 60, "a", string(broken), "AT-12"), at(5, 60, "a", string(deadCell), "AT-14"), leak(10, "machinery", 400),
