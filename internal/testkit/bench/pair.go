@@ -62,9 +62,16 @@ func (s *pairShip) start(sides ...int) {
 	for _, i := range sides {
 		s.sides[i] = s.runController(s.file, s.data[i], "--side", string("ab"[i]))
 	}
+	var view logic.View
+	joined := false
+	defer func() {
+		if !joined {
+			fmt.Fprintf(os.Stderr, "the last state: %+v, with the alarms %+v\n", view.Pair, view.Alarms)
+		}
+	}()
 	for _, side := range s.sides {
 		await("the pair to join", func() bool {
-			var view logic.View
+			view = logic.View{}
 			response, err := http.DefaultClient.Do(s.request(http.MethodGet, side.url+"/api/v1/state", nil))
 			if err != nil {
 				return false
@@ -73,6 +80,7 @@ func (s *pairShip) start(sides ...int) {
 			return json.NewDecoder(response.Body).Decode(&view) == nil && view.Pair != nil && view.Pair.PartnerHeard && view.Pair.PartnerFeeding
 		})
 	}
+	joined = true
 }
 
 func (s *pairShip) stop() {
