@@ -62,7 +62,7 @@ func (s *State) decide(o *output, cause *Cause) {
 
 	demand := Rest
 	switch {
-	case o.rewired != nil:
+	case o.rewired != nil, s.stepAwaitsPartner(o):
 		demand = Leave
 	case cause != nil && o.stop == nil:
 		demand, o.owed = Act, true

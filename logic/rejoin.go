@@ -76,6 +76,13 @@ func (s *State) awaitsPartner(l *link) bool {
 	return s.pair != nil && l.stage == waiting && l.fault == "" && !s.heard() && !s.feedsAny()
 }
 
+// stepAwaitsPartner reports whether a later step of a saved trip must wait to learn if the crew has reset it.
+// This side may have died before the step, so the other would take it for a new demand, and hold it.
+func (s *State) stepAwaitsPartner(o *output) bool {
+	l := o.readBack.link
+	return s.pair != nil && o.After > 0 && o.demand == Leave && l.stage == waiting && l.fault == ""
+}
+
 // rejoin brings this side back to a PLC without starting anything that the crew has since reset.
 func (s *State) rejoin(l *link) {
 	switch {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"strings"
 	"testing"
 )
@@ -9,7 +10,7 @@ import (
 func cli(t *testing.T, args ...string) (code int, stdout, stderr string) {
 	t.Helper()
 	var out, errs strings.Builder
-	code = execute(t.Context(), args, strings.NewReader(""), &out, &errs)
+	code = execute(context.WithoutCancel(t.Context()), args, strings.NewReader(""), &out, &errs)
 	return code, out.String(), errs.String()
 }
 

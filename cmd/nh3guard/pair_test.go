@@ -102,7 +102,12 @@ func newOrdeal(t *testing.T) *ordeal {
 		side.api, err = client.New(client.Options{URL: panel, Token: regexp.MustCompile(`(?i)\w{4}(-\w{4}){3,}`).FindString(printed)})
 		testkit.Must(t, err)
 		o.sides[i] = side
-		t.Cleanup(func() { side.kill() })
+		t.Cleanup(func() {
+			if side.kill(); t.Failed() {
+				_, log, _ := cli(t, "log", "export", "--data", side.data, "--format", "csv", "--since", "30s")
+				t.Logf("side %s logged:\n%s", name, log)
+			}
+		})
 	}
 	o.restore()
 	return o
