@@ -11,8 +11,7 @@ import (
 
 const (
 	// longestIdle is the longest that the loop goes without a step, and so how late a timer can be.
-	// It is over the usual poll, or the loop would often wake just before one.
-	longestIdle = 70 * time.Millisecond
+	longestIdle = 50 * time.Millisecond
 	// Chores wait for a lull in the reports, because a snapshot sets every display to work,
 	// and that work would compete with the rest of the poll and with its writes.
 	lull = 8 * time.Millisecond

@@ -8,7 +8,7 @@ func (s *State) holdWhatIsFound(o *output, wanted, callable bool) {
 	if s.pair != nil && o.readBack.link.stage == waiting {
 		// A PLC that has lost this side's demand has lost the other's too, so its variable proves no reset.
 		// It may do so before its heartbeat is back, so the reading counts though the link is lost.
-		if r := o.readBack.reading; wanted && o.stop == nil && r.Quality == Good && r.Value == 0 {
+		if r := o.readBack.reading; wanted && o.stop == nil && !s.stepAwaitsPartner(o) && r.Quality == Good && r.Value == 0 {
 			o.spent, o.readBack.link.wipedAt = false, s.now
 		}
 		return
