@@ -49,7 +49,7 @@ func TestSimulateRefusesWithTheFix(t *testing.T) {
 		"or pass --listen":       {"--config", editedTrawler(t, "127.0.0.1:4840", "192.0.2.1:4840")},
 		"not a loopback address": {"--config", editedTrawler(t), "--listen", "192.0.2.1:4840"},
 		"hold-leak":              {"--config", editedTrawler(t), "--scenario", "flood"},
-		`"config" not set`:       {},
+		"needs the vessel file":  {},
 	} {
 		if code, _, stderr := cli(t, append([]string{"simulate"}, args...)...); code != exitUnusable || !strings.Contains(stderr, want) {
 			t.Errorf("%v: exit %d, printed %q", args, code, stderr)
