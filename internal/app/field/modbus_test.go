@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"nh3guard/internal/link/modbus/devices"
 	"nh3guard/internal/link/modbus/wire"
 	"nh3guard/internal/testkit"
+	"nh3guard/logic"
 )
 
 const busVessel = `
@@ -152,10 +154,15 @@ func TestAModbusLinkIsLostAsOneAndComesBack(t *testing.T) {
 		}
 		all(devices.Fault{Silent: true})
 		s.told("link_lost:bus", "")
-		all(devices.Fault{})
-		s.returned("link_lost:bus")
-		b.awaitToggles(t)
 		s.onlyRaised("link_lost:bus")
+		all(devices.Fault{})
+		testkit.Eventually(t, "every alarm to return", func() bool {
+			return !slices.ContainsFunc(s.view().Alarms, func(a logic.Alarm) bool { return a.Active })
+		})
+		// An RTU device that still owes two answers is not asked yet, and that is rightly shown as its fault.
+		if b.awaitToggles(t); !b.RTU {
+			s.onlyRaised("link_lost:bus")
+		}
 
 		b.beating.Store(false)
 		s.told("link_lost:bus", "heartbeat")
