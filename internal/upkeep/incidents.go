@@ -84,8 +84,12 @@ func (r *Records) measured(incident *ledger.Incident) ledger.Incident {
 		to = *i.Ended
 	}
 	for _, tag := range detectorsOf(&i, r.vessel.Plant) {
+		from, alarmed := from, slices.Contains(i.Alarmed, tag)
+		if first := i.Began.Add(sampleLag); !alarmed && from.Before(first) {
+			from = first // what is filed before that may be from a gas test that had just ended
+		}
 		// An inhibited detector may be reading test gas, or be ruined.
-		if !from.Before(to) || slices.Contains(i.Inhibited, tag) && !slices.Contains(i.Alarmed, tag) {
+		if !from.Before(to) || slices.Contains(i.Inhibited, tag) && !alarmed {
 			continue
 		}
 		const finest = 10_000

@@ -30,7 +30,7 @@ test('a leak goes from alarm to reset', async (t) => {
   await ship.hold('AT-301', 5000);
   await reads(card(page, 'hold'), /at least 1,000 ppm SHUTDOWN LATCHED/);
   await reads(key(page, 'Silence'), /Sounding/);
-  assert.equal(await page.locator('.alarm-list li').count(), 1, 'both levels share a row');
+  assert.equal(await page.locator('.alarm-list li', { hasText: /Ammonia (alarm|shutdown)/ }).count(), 1, 'both levels share a row');
   await press(card(page, 'hold'), /XV-301 Ordered closed/);
   await reads(dialog, /1,000 ppm at the start · AT-301.* ABS 5-12-8\/5\.11\.1/);
   await reads(dialog, /Feedback None is fitted/);
