@@ -56,7 +56,10 @@ func TestAPLCThatRestartsDuringATripIsTrippedAgain(t *testing.T) {
 	setTimeout(b.vessel, time.Second)
 	s := sail(t, b.vessel, "")
 	b.leak()
-	testkit.Eventually(t, "the trip", b.tripped)
+	testkit.Eventually(t, "the controller to see the trip in the PLC", func() bool {
+		unseen := func(o logic.OutputView) bool { return o.Demanded && (o.Acting == nil || !*o.Acting) }
+		return b.tripped() && s.view().Spaces[0].Latched && !slices.ContainsFunc(s.view().Spaces[0].Outputs, unseen)
+	})
 	b.Stop()
 	s.told(linkLost, "")
 	b.Set(node("AT-3"), float32(0))
