@@ -9,7 +9,7 @@ func (s *State) holdWhatIsFound(o *output, wanted, callable bool) {
 		// A PLC that has lost this side's demand has lost the other's too, so its variable proves no reset.
 		// It may do so before its heartbeat is back, so the reading counts though the link is lost.
 		if r := o.readBack.reading; wanted && o.stop == nil && !s.stepAwaitsPartner(o) && r.Quality == Good && r.Value == 0 {
-			o.spent, o.readBack.link.wipedAt = false, s.now
+			o.readBack.link.noteWipe(s.now)
 		}
 		return
 	}

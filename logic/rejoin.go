@@ -55,6 +55,17 @@ func (l *link) watchPartner(dog Reading, now time.Duration) {
 	l.partnerDog = dog
 }
 
+// noteWipe covers every output, since some may be written again before they are read.
+func (l *link) noteWipe(now time.Duration) {
+	if l.wipedAt == now {
+		return
+	}
+	l.wipedAt = now
+	for _, o := range l.outputs {
+		o.spent = false
+	}
+}
+
 func (l *link) partnerFeeding(now time.Duration) bool { return now-l.partnerFedAt < watchFor }
 
 // feeds reports whether the link's PLC heeds this side.

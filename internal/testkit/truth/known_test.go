@@ -57,6 +57,10 @@ var known = map[string]story{
 		leak(9.5, "store", 10_000), at(10.75, 10.75, "b", "backup", ""), at(36.625, 49.5, "a", "kill", ""),
 		at(40.5, 43.625, "b", "stop", "FAN-1"), at(40.875, 50, "b", "restored backup", ""),
 	}},
+	"a side restarts during a download, and the other is dead": {build{Pair: true}, []act{
+		leak(7, "store", 10_000), leak(32.75, "store", 10), at(54.875, 61.5, "a", "PLC download", "fore"),
+		at(58.25, 68.5, "b", "kill", ""), at(58.5, 64.625, "a", "renamed in file", "KING-1"),
+	}},
 	"both sides restart just after a trip": {build{Pair: true}, []act{
 		at(20, 22, "a", "PLC stop", "fore"), at(47.25, 49.125, "a", "renamed in file", "DELUGE-3"),
 		leak(48.375, "factory", 10_000), at(48.375, 48.875, "b", "kill", ""), leak(48.875, "factory", 0),
