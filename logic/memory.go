@@ -91,8 +91,11 @@ func (s *State) Memory() Memory {
 			m.Outputs = append(m.Outputs, saved)
 		}
 	}
+	if s.pair == nil {
+		return m
+	}
 	for tag, e := range s.editions {
-		if s.pair != nil && *e != 0 {
+		if *e != 0 {
 			m.Editions[tag] = *e
 		}
 	}

@@ -97,7 +97,7 @@ func branchCharge(in *inspection) {
 		Clause: abs + "5.1.1 iii, 5.11.2, 5.13", Text: "The concentration if the branch's whole charge escapes",
 		Required: "at most 45,000 ppm (30 % of the lower explosive limit)",
 	}
-	charge, volume := figure{"branch_charge_kg", in.space.Design.BranchChargeKg}, in.volume()
+	charge, volume := chargeFigure("branch_charge_kg", in.space.Design.BranchChargeKg), in.volume()
 	if !in.stated(finding, charge, volume) {
 		return
 	}

@@ -18,11 +18,17 @@ type figure struct {
 	value *float64
 }
 
-// stated reports whether the file has every one of the figures. No plant has a charge of 0 kg. If not, it records the finding as not checked.
+// chargeFigure counts 0 kg as not stated, since no plant has such a charge.
+func chargeFigure(key string, kg *float64) figure {
+	if kg != nil && *kg == 0 {
+		kg = nil
+	}
+	return figure{key, kg}
+}
+
+// stated reports whether the file has every one of the figures. If not, it records the finding as not checked.
 func (in *inspection) stated(finding Finding, figures ...figure) bool {
-	missing := tagsOf(figures, func(f figure) (string, bool) {
-		return f.key, f.value == nil || *f.value == 0 && strings.HasSuffix(f.key, "charge_kg")
-	})
+	missing := tagsOf(figures, func(f figure) (string, bool) { return f.key, f.value == nil })
 	if len(missing) == 0 {
 		return true
 	}

@@ -39,7 +39,7 @@ func combinedVentilation(in *inspection) {
 		Remedy:   "Raise the evacuation fans' capacity",
 	}
 	normal, evacuation := in.normalFlow(), figure{"ventilation.evacuation_m3_h", in.space.Design.EvacuationM3PerHour}
-	volume, charge := in.volume(), figure{"largest_charge_kg", in.space.Design.LargestChargeKg}
+	volume, charge := in.volume(), chargeFigure("largest_charge_kg", in.space.Design.LargestChargeKg)
 	required := 0.0
 	if volume.value != nil {
 		required = combinedChangesPerHour * *volume.value
