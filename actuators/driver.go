@@ -26,6 +26,9 @@ const (
 // Driver works a [Bank] during one session. Its three loops run side by side, so that
 // a trip waits neither for a read nor for another output that is slow to refuse.
 type Driver struct {
+	// Turns hears of the link's polls, so that read-backs can follow them.
+	Turns link.Turns
+
 	bank      *Bank
 	session   link.Session
 	now       func() time.Time
@@ -195,14 +198,10 @@ func (d *Driver) ReadBack(ctx context.Context) error {
 	if d.news.PartnerWatchdog != nil {
 		poll, slowest = min(poll, pairPeriod), pairPeriod
 	}
-	timer := time.NewTimer(poll / 2)
-	defer timer.Stop()
-	for {
-		select {
-		case <-ctx.Done():
+	for due := began.Add(poll / 2); ; {
+		scheduled := d.Turns.Await(ctx, due, d.written)
+		if ctx.Err() != nil {
 			return nil
-		case <-timer.C:
-		case <-d.written:
 		}
 		asked := time.Now()
 		if err := d.readBack(); err != nil {
@@ -212,7 +211,10 @@ func (d *Driver) ReadBack(ctx context.Context) error {
 		if d.resting {
 			period = max(period, slowest)
 		}
-		timer.Reset(untilReadBack(time.Since(began), poll, period))
+		if now := time.Now(); !scheduled || now.After(due) { // one that went early keeps its place
+			due = now
+		}
+		due = due.Add(untilReadBack(due.Sub(began), poll, period))
 	}
 }
 

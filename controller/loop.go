@@ -10,10 +10,13 @@ import (
 )
 
 const (
-	// longestIdle is the longest that the loop goes without a step, and so how late a timer can be.
-	longestIdle = 50 * time.Millisecond
-	// Chores wait for a lull in the reports, because a snapshot sets every display to work,
-	// and that work would compete with the rest of the poll and with its writes.
+	// idleStep spaces the steps while nothing comes in.
+	idleStep = 50 * time.Millisecond
+	// longestIdle is the wait after a report, and so how late a timer can be. It is two of the usual
+	// polls: the runtime may still wake for a timer that was put off, unless a poll comes in between.
+	longestIdle = 2 * idleStep
+	// Chores wait for a lull in the reports, because a snapshot sets every display to work, and that work
+	// would compete with the rest of the poll and with its writes. A whole poll with no news is a lull.
 	lull = 8 * time.Millisecond
 	// longestPutOff bounds that wait.
 	longestPutOff = 60 * time.Millisecond
@@ -90,8 +93,12 @@ func (c *Controller) step(r request) time.Duration {
 		l.revision++
 		l.showAt = min(l.showAt, in.Now)
 	}
-	wait := longestIdle
-	if late := in.Now - min(l.showAt, l.sampleAt, l.saveAt); late >= 0 && late < longestPutOff && r.report != nil {
+	wait := idleStep
+	if r.report != nil {
+		wait = longestIdle
+	}
+	busy := r.report != nil && (r.report.Partial || effects.DemandsChanged || c.latest.Load().outdated.Load())
+	if late := in.Now - min(l.showAt, l.sampleAt, l.saveAt); late >= 0 && late < longestPutOff && busy {
 		wait = lull
 	} else {
 		c.doChores(in.Now, in.Wall)

@@ -9,6 +9,7 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/storage"
 )
 
@@ -23,8 +24,7 @@ const (
 // ends it sends what is left, for as long as the session lasts.
 func (p *Publisher) sendEvents(ctx context.Context, s *session) error {
 	defer p.progress.save()
-	saving := time.NewTicker(saveEvery)
-	defer saving.Stop()
+	saving := sleep.Beat(saveEvery)
 	for stopping := false; ; {
 		_, moved := p.store.Head()
 		more, err := p.sendPage(s)
@@ -36,7 +36,8 @@ func (p *Publisher) sendEvents(ctx context.Context, s *session) error {
 		}
 		select {
 		case <-moved:
-		case <-saving.C: // and try again, if the log could not be read
+		case <-saving: // and try again, if the log could not be read
+			saving = sleep.Beat(saveEvery)
 			p.progress.save()
 		case <-s.alive.Done():
 			return nil

@@ -17,6 +17,7 @@ import (
 
 	"nh3guard/controller"
 	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 	"nh3guard/storage"
 )
@@ -145,7 +146,7 @@ func (p *Publisher) setStatus(s *session, status string) error {
 func (p *Publisher) watchHealth(ctx context.Context, s *session) error {
 	for {
 		select {
-		case <-time.After(p.link.lostAfter / 20):
+		case <-sleep.Beat(p.link.lostAfter / 20):
 			if !p.awaiting.Load() {
 				p.link.workedAt(s.conn.heard())
 			}

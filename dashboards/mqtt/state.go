@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"nh3guard/controller"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 )
 
@@ -43,8 +44,7 @@ type state struct {
 // sendState publishes each change, and otherwise the newest snapshot once a
 // second. It never repeats one, so a stalled controller falls silent.
 func (p *Publisher) sendState(ctx context.Context, s *session) error {
-	ticker := time.NewTicker(stateEvery)
-	defer ticker.Stop()
+	beat := sleep.Beat(stateEvery)
 	spaces := spaceSender{Publisher: p, session: s, seed: maphash.MakeSeed(), sent: map[string]uint64{}}
 	var last *controller.Snapshot
 	for due := true; ; {
@@ -67,8 +67,8 @@ func (p *Publisher) sendState(ctx context.Context, s *session) error {
 		}
 		select {
 		case <-newer:
-		case <-ticker.C:
-			due = true
+		case <-beat:
+			due, beat = true, sleep.Beat(stateEvery)
 		case <-s.alive.Done():
 			return nil
 		case <-ctx.Done():

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
+
+	"nh3guard/internal/plumbing/sleep"
 )
 
 const (
@@ -117,7 +119,7 @@ func (p *Publisher) claim(ctx context.Context, s *session) error {
 			return err
 		}
 		select {
-		case <-time.After(claimEvery):
+		case <-sleep.Beat(claimEvery):
 		case <-saidOffline:
 			if err := p.setStatus(s, online); err != nil {
 				return err

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 )
 
@@ -25,7 +26,11 @@ func newAccountWatch(book *accounts.Book, audit *audit, log *slog.Logger) *accou
 	return &accountWatch{book: book, audit: audit, log: log, known: known}
 }
 
-func (w *accountWatch) run(ctx context.Context) { every(ctx, accountsCheck, w.check) }
+func (w *accountWatch) run(ctx context.Context) {
+	for sleep.UntilBeat(ctx, accountsCheck) {
+		w.check()
+	}
+}
 
 func (w *accountWatch) check() {
 	w.book.Refresh()

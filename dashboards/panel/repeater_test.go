@@ -12,6 +12,7 @@ import (
 	"nh3guard/dashboards/mqtt"
 	"nh3guard/internal/accounts"
 	"nh3guard/internal/app/broker"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 )
@@ -50,7 +51,9 @@ func TestARepeaterShowsAVesselAsLiveOnlyWhileItPublishes(t *testing.T) {
 	must(t, err)
 	t.Cleanup(func() { bus.Close() })
 	start(t, func(ctx context.Context) error {
-		every(ctx, 100*time.Millisecond, func() { s.loop.Step(func(s *controller.Snapshot) { s.Time = time.Now() }) })
+		for sleep.For(ctx, 100*time.Millisecond) {
+			s.loop.Step(func(s *controller.Snapshot) { s.Time = time.Now() })
+		}
 		return nil
 	})
 	publish := func() (stop func()) { return start(t, mqtt.New("trawler", bus, s.loop, s.store, quiet).Run) }

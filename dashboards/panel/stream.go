@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"nh3guard/internal/accounts"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/internal/accounts/api"
 )
 
@@ -14,7 +15,7 @@ const (
 	// streamGap is the least time between two messages, so that a storm of changes costs little.
 	streamGap = 100 * time.Millisecond
 	// accountsCheck is how soon an open stream notices that its account has gone.
-	accountsCheck = 250 * time.Millisecond
+	accountsCheck = 500 * time.Millisecond
 	// freshFor is how old a snapshot may be and still open a stream.
 	freshFor = time.Second
 )
@@ -56,14 +57,12 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request, feed *feed) {
 
 func (s *Server) follow(out *messageWriter, r *http.Request, feed *feed, newer <-chan struct{}) {
 	offered, rights := s.credentialsOf(r), s.rightsOf(callerOf(r))
-	check := time.NewTicker(accountsCheck)
-	defer check.Stop()
 	for {
 		var next *message
 		select {
 		case <-newer:
 			next, newer = feed.present(true)
-		case <-check.C:
+		case <-sleep.Beat(accountsCheck):
 		case <-r.Context().Done():
 			return
 		}

@@ -94,7 +94,7 @@ func (a *App) watch(kind logic.AlarmKind, name string, fault func() error) {
 				faulty = err != nil
 				a.Controller.SetFault(ctx, kind, name, err)
 			}
-			if !awaitLook(ctx) {
+			if !sleep.UntilBeat(ctx, watchEvery) {
 				return nil
 			}
 		}
@@ -118,14 +118,9 @@ func (a *App) watchFaults(name string, faults func() []logic.Fault) {
 					a.Controller.SetFault(ctx, fault.Kind, fault.Name, errors.New(fault.Cause))
 				}
 			}
-			if !awaitLook(ctx) {
+			if !sleep.UntilBeat(ctx, watchEvery) {
 				return nil
 			}
 		}
 	})
-}
-
-// awaitLook wakes all the monitors together, since waking costs more than their work.
-func awaitLook(ctx context.Context) bool {
-	return sleep.For(ctx, watchEvery-time.Duration(time.Now().UnixNano())%watchEvery)
 }

@@ -116,7 +116,7 @@ func (k *Keeper) Follow(ctx context.Context) error {
 		if time.Since(savedAt) >= saveEvery {
 			save()
 		}
-		if !sleep.For(ctx, followEvery) {
+		if !sleep.UntilBeat(ctx, followEvery) {
 			return nil
 		}
 	}

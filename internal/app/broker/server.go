@@ -138,7 +138,7 @@ func requestStream(client *nats.Conn, verb string, stream server.StreamConfig) e
 func (s *running) watch(ctx context.Context) error {
 	// Twice, since a stream that is being made looks for a moment like one that is lost.
 	for before := error(nil); ; {
-		if !sleep.For(ctx, checkEvery) {
+		if !sleep.UntilBeat(ctx, checkEvery) {
 			return errStopped
 		}
 		err := s.health()

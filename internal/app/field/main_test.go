@@ -16,6 +16,7 @@ import (
 	"nh3guard/controller"
 	"nh3guard/controller/config"
 	"nh3guard/internal/link/opcua/opctest"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 )
@@ -86,9 +87,15 @@ func serve(t *testing.T, v *config.Vessel, link int) *bench {
 }
 
 func (b *bench) startHeartbeat(t *testing.T) {
-	beat := func() error { b.Set(node("heartbeat"), time.Now()); return nil }
+	beat := func() { b.Set(node("heartbeat"), time.Now()) }
 	beat()
 	b.stopHeartbeat = background(t, func(ctx context.Context) { every(ctx, 20*time.Millisecond, beat) })
+}
+
+func every(ctx context.Context, period time.Duration, work func()) {
+	for work(); sleep.For(ctx, period); {
+		work()
+	}
 }
 
 func (b *bench) leak() { b.Set(node("AT-3"), float32(300)) }

@@ -72,12 +72,11 @@ func onBus(t *testing.T, timeout time.Duration, test func(*testing.T, *busBench)
 			b.beating.Store(true)
 			beats := 1.0
 			background(t, func(ctx context.Context) { b.Serve(ctx, listener) }, func(ctx context.Context) {
-				every(ctx, 20*time.Millisecond, func() error {
+				every(ctx, 20*time.Millisecond, func() {
 					if b.beating.Load() {
 						beats++
 						b.set("device: 9, input: 0", beats)
 					}
-					return nil
 				})
 			})
 			test(t, b)

@@ -11,13 +11,18 @@ import (
 	"nh3guard/actuators"
 	"nh3guard/internal/link"
 	"nh3guard/internal/plumbing/contain"
-	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
 
 // missedTimeouts without a whole poll stop the watchdog.
 const missedTimeouts = 3
+
+// polls is what one session's other loops know of its polls.
+type polls struct {
+	endedAt atomic.Pointer[time.Time] // the latest whole one
+	turns   *link.Turns
+}
 
 // runner runs one link's points.
 type runner struct {
@@ -58,7 +63,6 @@ func (l *runner) serve(ctx context.Context, s link.Session, report func(*logic.R
 	defer context.AfterFunc(ctx, s.Close)() // which ends the calls in flight
 	v := l.field.vessel
 	poller := sensors.NewPoller(v, l.index, s)
-	var polledAt atomic.Pointer[time.Time] // when the latest whole poll ended
 	start := func(loop func(context.Context) error) {
 		group.Go(func() error { return contain.Call(func() error { return loop(ctx) }) })
 	}
@@ -67,45 +71,58 @@ func (l *runner) serve(ctx context.Context, s link.Session, report func(*logic.R
 		if err != nil {
 			return err
 		}
+		polls := &polls{turns: &driver.Turns}
 		start(driver.Write)
 		start(driver.Rewrite)
 		start(driver.ReadBack)
 		start(s.Watch)
 		if node := v.Links[l.index].Watchdog; node != "" {
-			start(func(ctx context.Context) error { return l.feed(ctx, actuators.NewWatchdog(s, node), &polledAt, report) })
+			start(func(ctx context.Context) error { return l.feed(ctx, actuators.NewWatchdog(s, node), polls, report) })
 		}
 		if bus, slow := s.(link.Bus); slow {
 			bus.OnProgress(func() {
 				report(&logic.Report{Link: l.index})
-				polledAt.Store(new(time.Now()))
+				polls.endedAt.Store(new(time.Now()))
 			})
 		}
-		return l.poll(ctx, poller, &polledAt, report)
+		return l.poll(ctx, poller, polls, report)
 	})
 	return group.Wait()
 }
 
-func (l *runner) poll(ctx context.Context, poller *sensors.Poller, polledAt *atomic.Pointer[time.Time], report func(*logic.Report)) error {
+func (l *runner) poll(ctx context.Context, poller *sensors.Poller, polls *polls, report func(*logic.Report)) error {
 	period := link.PollPeriod(l.field.vessel, l.index)
 	arrived := func(r *logic.Report) {
 		if report(r); !r.Partial {
-			polledAt.Store(new(time.Now()))
+			polls.endedAt.Store(new(time.Now()))
 		}
 		l.bank.GiveWay(period / 10)
 	}
-	return every(ctx, period, func() error { return poller.Poll(arrived) })
+	ticker := time.NewTicker(period)
+	defer ticker.Stop()
+	for ctx.Err() == nil {
+		if err := poller.Poll(arrived); err != nil {
+			return err
+		}
+		polls.turns.Polled()
+		select {
+		case <-ctx.Done():
+		case <-ticker.C:
+		}
+	}
+	return nil
 }
 
-// feed toggles the watchdog, out of step with both the poll and the read-back. It stops when the
-// event loop does, and when polls have not completed for as long as it takes to lose the link.
-func (l *runner) feed(ctx context.Context, watchdog *actuators.Watchdog, polledAt *atomic.Pointer[time.Time], report func(*logic.Report)) error {
+// feed toggles the watchdog. It stops when the event loop does, and when polls
+// have not completed for as long as it takes to lose the link.
+func (l *runner) feed(ctx context.Context, watchdog *actuators.Watchdog, polls *polls, report func(*logic.Report)) error {
 	v := l.field.vessel
 	period := link.PollPeriod(v, l.index)
 	patience := period + missedTimeouts*v.Links[l.index].Timeout
-	sleep.For(ctx, min(period, actuators.WatchdogPeriod)*3/4)
+	first := time.Now().Add(min(period, actuators.WatchdogPeriod) * 3 / 4) // between two polls
 	var begun bool
-	return every(ctx, actuators.WatchdogPeriod, func() error {
-		steps, polled := l.field.steps.Load(), polledAt.Load()
+	return polls.turns.Every(ctx, first, actuators.WatchdogPeriod, func() error {
+		steps, polled := l.field.steps.Load(), polls.endedAt.Load()
 		if steps == l.fedAt || l.unfed.Load() || polled == nil || time.Since(*polled) > patience {
 			return nil
 		}
@@ -120,20 +137,4 @@ func (l *runner) feed(ctx context.Context, watchdog *actuators.Watchdog, polledA
 		}
 		return err
 	})
-}
-
-// every runs work now and then once a period, until it fails or ctx ends.
-func every(ctx context.Context, period time.Duration, work func() error) error {
-	ticker := time.NewTicker(period)
-	defer ticker.Stop()
-	for ctx.Err() == nil {
-		if err := work(); err != nil {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-		case <-ticker.C:
-		}
-	}
-	return nil
 }

@@ -4,14 +4,12 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"syscall"
 	"time"
 
-	"nh3guard/controller/config"
 	"nh3guard/internal/testkit/nodeplc"
 	"nh3guard/logic"
 	"nh3guard/storage"
@@ -65,33 +63,6 @@ func measureBurst(w *workshop) {
 	}
 	fmt.Printf("stored: %d of %d alarms, %d demands. %s\n",
 		stored[logic.AlarmRaised], 2*manyDetectors, stored[logic.OutputDemanded], must(log.Verify(context.Background())).Text)
-}
-
-// measureIdle runs the contenders at the same time, since the cost of a system call drifts on a virtual machine.
-func measureIdle(w *workshop) {
-	text, _ := config.Example("trawler")
-	external, embedded := w.newShip(string(text), true), w.newShip(string(text), false)
-	defer external.close()
-	defer embedded.close()
-	check(errors.Join(external.plc.TimePolls("AT-101"), embedded.plc.TimePolls("AT-101")))
-	bare := w.generatedShip(len(external.plc.Vessel().Detectors) + len(external.plc.Vessel().Inputs))
-	defer bare.close()
-
-	names := []string{"baseline, polling as many points", "example trawler, external broker", "example trawler, embedded broker"}
-	clients := []process{bare.startBaseline(), external.startController(w.folder()).process, embedded.startController(w.folder()).process}
-	for i, s := range []*ship{bare, external, embedded} {
-		defer clients[i].kill()
-		s.awaitPolling(2 * time.Second)
-	}
-	used := make([]time.Duration, len(clients))
-	for i, client := range clients {
-		used[i] = -client.cpuTime()
-	}
-	time.Sleep(*idleFor)
-	for i, client := range clients {
-		used[i] += client.cpuTime()
-		fmt.Printf("%s: %.2f %% of a core (x%.2f), %.0f MB\n", names[i], 100*used[i].Seconds()/idleFor.Seconds(), float64(used[i])/float64(used[0]), client.residentMB())
-	}
 }
 
 func measureStart(w *workshop) {
