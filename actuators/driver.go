@@ -9,6 +9,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/link"
 	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -189,7 +190,7 @@ func (d *Driver) ReadBack(ctx context.Context) error {
 	if len(d.targets) == 0 {
 		return nil
 	}
-	b, began := d.bank, time.Now()
+	b := d.bank
 	poll, timeout := link.PollPeriod(b.vessel, b.link), b.vessel.Links[b.link].Timeout
 	slowest := min(restingPeriod, timeout)
 	if b.vessel.Plant.Links[b.link].Bus { // whose points may wait many timeouts for their turn
@@ -198,6 +199,7 @@ func (d *Driver) ReadBack(ctx context.Context) error {
 	if d.news.PartnerWatchdog != nil {
 		poll, slowest = min(poll, pairPeriod), pairPeriod
 	}
+	began := sleep.LastBeat(poll)
 	for due := began.Add(poll / 2); ; {
 		scheduled := d.Turns.Await(ctx, due, d.written)
 		if ctx.Err() != nil {
@@ -220,8 +222,8 @@ func (d *Driver) ReadBack(ctx context.Context) error {
 
 // untilReadBack waits a period at most, or one poll if that is longer. It ends halfway
 // between two polls, to stay clear of them and of the write that may follow one.
-func untilReadBack(sinceFirstPoll, poll, period time.Duration) time.Duration {
-	return max(poll, period.Truncate(poll)) - (sinceFirstPoll+poll/2)%poll
+func untilReadBack(sinceAPoll, poll, period time.Duration) time.Duration {
+	return max(poll, period.Truncate(poll)) - (sinceAPoll+poll/2)%poll
 }
 
 func (d *Driver) readBack() error {

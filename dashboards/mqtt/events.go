@@ -24,7 +24,7 @@ const (
 // ends it sends what is left, for as long as the session lasts.
 func (p *Publisher) sendEvents(ctx context.Context, s *session) error {
 	defer p.progress.save()
-	saving := sleep.Beat(saveEvery)
+	saving := sleep.OffBeat(saveEvery)
 	for stopping := false; ; {
 		_, moved := p.store.Head()
 		more, err := p.sendPage(s)
@@ -37,7 +37,7 @@ func (p *Publisher) sendEvents(ctx context.Context, s *session) error {
 		select {
 		case <-moved:
 		case <-saving: // and try again, if the log could not be read
-			saving = sleep.Beat(saveEvery)
+			saving = sleep.OffBeat(saveEvery)
 			p.progress.save()
 		case <-s.alive.Done():
 			return nil

@@ -146,7 +146,7 @@ func (p *Publisher) setStatus(s *session, status string) error {
 func (p *Publisher) watchHealth(ctx context.Context, s *session) error {
 	for {
 		select {
-		case <-sleep.Beat(p.link.lostAfter / 20):
+		case <-sleep.OffBeat(p.link.lostAfter / 10):
 			if !p.awaiting.Load() {
 				p.link.workedAt(s.conn.heard())
 			}

@@ -44,7 +44,7 @@ type state struct {
 // sendState publishes each change, and otherwise the newest snapshot once a
 // second. It never repeats one, so a stalled controller falls silent.
 func (p *Publisher) sendState(ctx context.Context, s *session) error {
-	beat := sleep.Beat(stateEvery)
+	beat := sleep.OffBeat(stateEvery)
 	spaces := spaceSender{Publisher: p, session: s, seed: maphash.MakeSeed(), sent: map[string]uint64{}}
 	var last *controller.Snapshot
 	for due := true; ; {
@@ -68,7 +68,7 @@ func (p *Publisher) sendState(ctx context.Context, s *session) error {
 		select {
 		case <-newer:
 		case <-beat:
-			due, beat = true, sleep.Beat(stateEvery)
+			due, beat = true, sleep.OffBeat(stateEvery)
 		case <-s.alive.Done():
 			return nil
 		case <-ctx.Done():

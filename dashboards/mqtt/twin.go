@@ -119,7 +119,7 @@ func (p *Publisher) claim(ctx context.Context, s *session) error {
 			return err
 		}
 		select {
-		case <-sleep.Beat(claimEvery):
+		case <-sleep.OffBeat(claimEvery):
 		case <-saidOffline:
 			if err := p.setStatus(s, online); err != nil {
 				return err

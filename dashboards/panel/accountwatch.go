@@ -27,7 +27,7 @@ func newAccountWatch(book *accounts.Book, audit *audit, log *slog.Logger) *accou
 }
 
 func (w *accountWatch) run(ctx context.Context) {
-	for sleep.UntilBeat(ctx, accountsCheck) {
+	for sleep.Until(ctx, sleep.OffBeat(accountsCheck)) {
 		w.check()
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"nh3guard/internal/accounts"
-	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/internal/accounts/api"
+	"nh3guard/internal/plumbing/sleep"
 )
 
 const (
@@ -15,7 +15,7 @@ const (
 	// streamGap is the least time between two messages, so that a storm of changes costs little.
 	streamGap = 100 * time.Millisecond
 	// accountsCheck is how soon an open stream notices that its account has gone.
-	accountsCheck = 500 * time.Millisecond
+	accountsCheck = time.Second
 	// freshFor is how old a snapshot may be and still open a stream.
 	freshFor = time.Second
 )
@@ -62,7 +62,7 @@ func (s *Server) follow(out *messageWriter, r *http.Request, feed *feed, newer <
 		select {
 		case <-newer:
 			next, newer = feed.present(true)
-		case <-sleep.Beat(accountsCheck):
+		case <-sleep.OffBeat(accountsCheck):
 		case <-r.Context().Done():
 			return
 		}

@@ -16,7 +16,7 @@ const (
 	restartAfter = time.Second
 	// steadyAfter is how long a restarted part must run before its alarm may return.
 	steadyAfter = 3 * time.Second
-	watchEvery  = 500 * time.Millisecond
+	watchEvery  = time.Second
 	// stopWithin bounds each stage of a stop, since a part may be stuck on a disk.
 	stopWithin = 10 * time.Second
 )
@@ -94,7 +94,7 @@ func (a *App) watch(kind logic.AlarmKind, name string, fault func() error) {
 				faulty = err != nil
 				a.Controller.SetFault(ctx, kind, name, err)
 			}
-			if !sleep.UntilBeat(ctx, watchEvery) {
+			if !sleep.Until(ctx, sleep.OffBeat(watchEvery)) {
 				return nil
 			}
 		}
@@ -118,7 +118,7 @@ func (a *App) watchFaults(name string, faults func() []logic.Fault) {
 					a.Controller.SetFault(ctx, fault.Kind, fault.Name, errors.New(fault.Cause))
 				}
 			}
-			if !sleep.UntilBeat(ctx, watchEvery) {
+			if !sleep.Until(ctx, sleep.OffBeat(watchEvery)) {
 				return nil
 			}
 		}

@@ -116,7 +116,7 @@ func (k *Keeper) Follow(ctx context.Context) error {
 		if time.Since(savedAt) >= saveEvery {
 			save()
 		}
-		if !sleep.UntilBeat(ctx, followEvery) {
+		if !sleep.Until(ctx, sleep.OffBeat(followEvery)) {
 			return nil
 		}
 	}

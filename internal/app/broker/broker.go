@@ -19,6 +19,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server/ats"
 	"github.com/nats-io/nats.go"
 
 	"nh3guard/controller/config"
@@ -28,7 +29,7 @@ import (
 
 const (
 	retryEvery = 2 * time.Second
-	checkEvery = time.Second
+	checkEvery = 2 * time.Second
 	// A server that is stopped during its first client's connection waits out storeAnswersWithin.
 	stopWithin = storeAnswersWithin + 10*time.Second
 )
@@ -164,6 +165,10 @@ func (b *Broker) Close() error {
 
 func (b *Broker) run(ctx context.Context) {
 	defer close(b.stopped)
+	// The server's store keeps a clock that ticks ten times a second. Started here, it wakes with the polls.
+	sleep.For(ctx, time.Until(sleep.NextBeat(ats.TickInterval)))
+	ats.Register()
+	defer ats.Unregister()
 	for ctx.Err() == nil {
 		err := contain.Call(func() error { return b.serve(ctx) })
 		b.setFault(err)

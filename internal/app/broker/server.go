@@ -138,7 +138,7 @@ func requestStream(client *nats.Conn, verb string, stream server.StreamConfig) e
 func (s *running) watch(ctx context.Context) error {
 	// Twice, since a stream that is being made looks for a moment like one that is lost.
 	for before := error(nil); ; {
-		if !sleep.UntilBeat(ctx, checkEvery) {
+		if !sleep.Until(ctx, sleep.OffBeat(checkEvery)) {
 			return errStopped
 		}
 		err := s.health()

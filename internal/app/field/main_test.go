@@ -87,15 +87,9 @@ func serve(t *testing.T, v *config.Vessel, link int) *bench {
 }
 
 func (b *bench) startHeartbeat(t *testing.T) {
-	beat := func() { b.Set(node("heartbeat"), time.Now()) }
+	beat := func() error { b.Set(node("heartbeat"), time.Now()); return nil }
 	beat()
-	b.stopHeartbeat = background(t, func(ctx context.Context) { every(ctx, 20*time.Millisecond, beat) })
-}
-
-func every(ctx context.Context, period time.Duration, work func()) {
-	for work(); sleep.For(ctx, period); {
-		work()
-	}
+	b.stopHeartbeat = background(t, func(ctx context.Context) { sleep.Every(ctx, 20*time.Millisecond, beat) })
 }
 
 func (b *bench) leak() { b.Set(node("AT-3"), float32(300)) }

@@ -12,6 +12,7 @@ import (
 	"nh3guard/controller/config"
 	"nh3guard/internal/link/modbus/devices"
 	"nh3guard/internal/link/modbus/wire"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/internal/testkit"
 	"nh3guard/logic"
 )
@@ -72,11 +73,12 @@ func onBus(t *testing.T, timeout time.Duration, test func(*testing.T, *busBench)
 			b.beating.Store(true)
 			beats := 1.0
 			background(t, func(ctx context.Context) { b.Serve(ctx, listener) }, func(ctx context.Context) {
-				every(ctx, 20*time.Millisecond, func() {
+				sleep.Every(ctx, 20*time.Millisecond, func() error {
 					if b.beating.Load() {
 						beats++
 						b.set("device: 9, input: 0", beats)
 					}
+					return nil
 				})
 			})
 			test(t, b)

@@ -11,6 +11,7 @@ import (
 	"nh3guard/actuators"
 	"nh3guard/internal/link"
 	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 	"nh3guard/sensors"
 )
@@ -98,19 +99,13 @@ func (l *runner) poll(ctx context.Context, poller *sensors.Poller, polls *polls,
 		}
 		l.bank.GiveWay(period / 10)
 	}
-	ticker := time.NewTicker(period)
-	defer ticker.Stop()
-	for ctx.Err() == nil {
-		if err := poller.Poll(arrived); err != nil {
-			return err
+	return sleep.Every(ctx, period, func() error {
+		err := poller.Poll(arrived)
+		if err == nil {
+			polls.turns.Polled()
 		}
-		polls.turns.Polled()
-		select {
-		case <-ctx.Done():
-		case <-ticker.C:
-		}
-	}
-	return nil
+		return err
+	})
 }
 
 // feed toggles the watchdog. It stops when the event loop does, and when polls
@@ -119,7 +114,8 @@ func (l *runner) feed(ctx context.Context, watchdog *actuators.Watchdog, polls *
 	v := l.field.vessel
 	period := link.PollPeriod(v, l.index)
 	patience := period + missedTimeouts*v.Links[l.index].Timeout
-	first := time.Now().Add(min(period, actuators.WatchdogPeriod) * 3 / 4) // between two polls
+	span := min(period, actuators.WatchdogPeriod)
+	first := sleep.LastBeat(span).Add(span * 3 / 4) // between two polls
 	var begun bool
 	return polls.turns.Every(ctx, first, actuators.WatchdogPeriod, func() error {
 		steps, polled := l.field.steps.Load(), polls.endedAt.Load()

@@ -16,6 +16,9 @@ import (
 // another process has just woken the processor, and that stays as it was at the start.
 const idleRounds = 8
 
+// idleWarmUp lets the heap reach its steady size.
+const idleWarmUp = 8 * time.Second
+
 // measureIdle runs the contenders at the same time, since the cost of a system call drifts on a virtual machine.
 func measureIdle(w *workshop) {
 	text, _ := config.Example("trawler")
@@ -47,8 +50,9 @@ func measureIdle(w *workshop) {
 			defer clients[i].kill()
 		}
 		for _, c := range contenders {
-			c.ship.awaitPolling(time.Second)
+			c.ship.awaitPolling(0)
 		}
+		time.Sleep(idleWarmUp)
 		for i, client := range clients {
 			used[i] = -client.cpuTime()
 		}

@@ -22,7 +22,7 @@ import (
 var (
 	rounds   = flag.Int("rounds", 4, "how often the contenders take turns")
 	trials   = flag.Int("trials", 25, "leaks for each contender in a round")
-	idleFor  = flag.Duration("idle", time.Minute, "how long idle load is measured")
+	idleFor  = flag.Duration("idle", 2*time.Minute, "how long idle load is measured")
 	watchFor = flag.Duration("watch", 20*time.Second, "how long a serial line is watched, healthy and again with silent devices")
 	soakFor  = flag.Duration("soak", 20*time.Minute, "the length of the soak")
 )
