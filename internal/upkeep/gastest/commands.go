@@ -184,7 +184,10 @@ func (b *Bench) obstacles(view *logic.View, space *logic.SpaceView, d *logic.Det
 func (b *Bench) wouldBlind(space *logic.SpaceView, d *logic.DetectorView) bool {
 	tested := func(other logic.DetectorView) bool { return b.runningOn(other.Tag) != nil }
 	protects := func(other logic.DetectorView) bool {
-		return other.Tag != d.Tag && other.PPM != nil && other.Inhibit == nil
+		// A duct sees the room's air only while its fan runs, and a high-range detector misses a small leak.
+		kind := detectorOf(b.vessel.Plant, other.Tag)
+		watches := !kind.ExhaustDuct && kind.Serves(logic.LevelAlarm) && kind.Serves(logic.LevelShutdown)
+		return other.Tag != d.Tag && other.PPM != nil && other.Inhibit == nil && watches
 	}
 	return slices.ContainsFunc(space.Detectors, tested) && !slices.ContainsFunc(space.Detectors, protects)
 }

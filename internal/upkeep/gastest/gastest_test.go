@@ -47,9 +47,11 @@ type ship struct {
 	results []Record
 }
 
-func newShip(t *testing.T) *ship {
+func newShip(t *testing.T) *ship { return shipOf(t, vesselFile) }
+
+func shipOf(t *testing.T, file string) *ship {
 	t.Parallel()
-	vessel, err := config.Parse("test.yaml", []byte(vesselFile))
+	vessel, err := config.Parse("test.yaml", []byte(file))
 	testkit.Must(t, err)
 	s := &ship{t: t, vessel: vessel, state: logic.New(vessel.Plant)}
 	s.restart()
@@ -216,15 +218,6 @@ func TestAShortPeakAtTheBottlesValueIsNoPass(t *testing.T) {
 	s.expect(Fail, "as found 200 ppm")
 }
 
-func TestTestsTogetherLeaveOneDetectorInTheSpace(t *testing.T) {
-	s := newShip(t)
-	s.begin(600)
-	second := s.ask(api.Command{Kind: logic.GasTest, Tag: "B", PPM: 500})
-	if last := s.ask(api.Command{Kind: logic.GasTest, Tag: "HIGH", PPM: 500}); !second.Granted || last.Granted {
-		t.Errorf("%+v, and then %+v", second, last)
-	}
-}
-
 func TestAnAdjustmentGivesAReadingAsLeft(t *testing.T) {
 	for name, between := range map[string]func(*ship){
 		"with the gas on":    func(s *ship) { s.bench.Adjust("engineer", "A"); s.wait(time.Minute) },
@@ -386,5 +379,18 @@ func TestTheFirstFormatsStillOpen(t *testing.T) {
 	testkit.Must(t, err)
 	if s.restart(); !s.bench.Testing("A") || s.bench.Tests()[0].Phase != Clearing {
 		t.Errorf("took up %+v", s.bench.Tests())
+	}
+}
+
+func TestTwoTestsMayNotLeaveASpaceWithoutADetectorThatSeesALeak(t *testing.T) {
+	for third, granted := range map[string]bool{"": true, ", levels: [de_energise]": false, ", levels: [alarm]": false, ", exhaust_duct: true": false} {
+		t.Run(third, func(t *testing.T) {
+			s := shipOf(t, strings.Replace(vesselFile, "20000, levels: [de_energise]", "20000"+third, 1))
+			s.begin(600)
+			outcome := s.ask(api.Command{Kind: logic.GasTest, Tag: "B", PPM: 500, Lot: "L-1", Expiry: "2026-03", ForSeconds: 600})
+			if outcome.Granted != granted || !granted && !strings.Contains(outcome.Refusals[0], "B is the last detector that protects it") {
+				t.Errorf("got %+v", outcome)
+			}
+		})
 	}
 }
