@@ -117,6 +117,7 @@ func (s *State) restoreAlarms(m Memory, eventID uint64) (lost []string) {
 		if a == nil || s.hasMoved(saved.Cause.Tag, saved.Cause.Space) {
 			if saved.Kind == Inhibited && a != nil {
 				delete(m.Inhibits, saved.Key)
+				lost = append(lost, "the inhibit of "+saved.Key)
 			}
 			if !alarmKinds[saved.Kind].standing && saved.Kind != PartnerLost && saved.Kind != PartnerDiffers {
 				lost = append(lost, "the alarm "+id)
