@@ -32,6 +32,7 @@ func (s *State) View() View {
 	view.Sounding = slices.ContainsFunc(view.Alarms, func(a Alarm) bool { return !a.Acknowledged && !a.Silenced })
 	for i, l := range s.links {
 		view.Links[i] = LinkView{Name: l.Name, Up: l.up && l.fault == "", Fault: l.fault, Server: l.server.Name, Simulated: l.server.Simulated}
+		view.Links[i].Unfed = view.Links[i].Up && l.Watchdog && l.watchdog.Quality == Unread
 	}
 	if t := s.test; t != nil {
 		view.Test = &TestView{

@@ -202,6 +202,8 @@ type LinkView struct {
 	Fault     string `json:"fault,omitempty"`  // empty while it is first connecting
 	Server    string `json:"server,omitempty"` // the name that the far end gives itself
 	Simulated bool   `json:"simulated,omitempty"`
+	// Unfed means that the link is up, and its watchdog has still to be toggled for the first time.
+	Unfed bool `json:"-"`
 }
 
 // TestView is a surveyor's test of one detector, or of a PLC's watchdog.

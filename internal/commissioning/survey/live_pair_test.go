@@ -45,6 +45,8 @@ func TestAPairIsSurveyedWithEachSideOff(t *testing.T) {
 	switchOn("b")
 	a := begin(t, &surveytest.Ship{App: switchOn("a"), Plant: plant})
 	a.Survey.SetFailSafeWithin(plcTimer + time.Second)
+	testkit.Eventually(t, "the sides to meet", func() bool { return a.state().Pair.PartnerHeard })
+	a.acknowledge(logic.PartnerLost) // if side a was slow to start
 	a.start("pair/b", survey.Commanded)
 	a.awaitPrompt("Switch off the other controller")
 	switchOff("b")

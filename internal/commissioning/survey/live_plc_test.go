@@ -81,3 +81,12 @@ func TestAPLCThatNeglectsADutyFails(t *testing.T) {
 		})
 	}
 }
+
+func TestTheWatchdogStepWaitsForTheFirstToggle(t *testing.T) {
+	a := boardWith(t, simulator.Options{WatchdogTime: time.Hour})
+	a.Survey.SetFailSafeWithin(time.Second)
+	a.start("watchdog/plc", survey.Commanded)
+	if plc, _ := a.Plant.PLC("plc"); !plc.Alive {
+		t.Error("the step stopped a watchdog that the PLC had never seen move")
+	}
+}

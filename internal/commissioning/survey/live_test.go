@@ -59,7 +59,13 @@ func (a aboard) try(id string, method survey.Method) error {
 // start waits out the equipment that is still on its way back from an earlier step.
 func (a aboard) start(id string, method survey.Method) {
 	a.t.Helper()
-	testkit.Eventually(a.t, id+" to start", func() bool { return a.try(id, method) == nil })
+	var refusal error
+	defer func() {
+		if refusal != nil {
+			a.t.Log("the last refusal:", refusal)
+		}
+	}()
+	testkit.Eventually(a.t, id+" to start", func() bool { refusal = a.try(id, method); return refusal == nil })
 }
 
 func (a aboard) awaitPrompt(words string) {

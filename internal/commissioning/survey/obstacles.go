@@ -38,6 +38,8 @@ func (r *run) unrest(want expectation) (reasons []string) {
 	for _, link := range r.now.Links {
 		if !link.Up {
 			reasons = append(reasons, "Link "+link.Name+" is not connected.")
+		} else if link.Unfed && link.Name == r.step.failsSafe { // the PLC's timer starts with the first toggle
+			reasons = append(reasons, "The watchdog of link "+link.Name+" has not started yet. Wait a moment.")
 		}
 	}
 	for _, alarm := range r.now.Alarms {
