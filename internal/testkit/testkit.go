@@ -2,12 +2,13 @@
 package testkit
 
 import (
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
 	"time"
+
+	"nh3guard/internal/plumbing/freeport"
 )
 
 // patience is generous, so that a busy machine fails no test.
@@ -31,15 +32,13 @@ func Eventually(t testing.TB, what string, holds func() bool) {
 	}
 }
 
-// FreeAddr returns a loopback address on which nothing listens.
+// FreeAddr returns a loopback address on which nothing listens, and keeps it for the test.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close()
-	return listener.Addr().String()
+	address, release, err := freeport.Reserve("127.0.0.1")
+	Must(t, err)
+	t.Cleanup(release)
+	return address.String()
 }
 
 // Root returns the folder that holds go.mod.

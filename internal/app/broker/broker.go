@@ -24,6 +24,7 @@ import (
 
 	"nh3guard/controller/config"
 	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/freeport"
 	"nh3guard/internal/plumbing/sleep"
 )
 
@@ -76,13 +77,17 @@ func Start(settings config.MQTT, dataDir string, log *slog.Logger) (*Broker, err
 		host: cmp.Or(host, "0.0.0.0"), port: int(port), controller: account{"controller-" + rand.Text(), rand.Text()},
 		stopped: make(chan struct{}), fault: errStarting,
 	}
-	if b.port == 0 {
-		if b.port, err = b.tryPort(); err != nil {
-			return nil, err
-		}
-	}
 	ctx, stop := context.WithCancel(context.Background())
 	b.stop = stop
+	if b.port == 0 {
+		address, release, err := freeport.Reserve(b.host)
+		if err != nil {
+			stop()
+			return nil, fmt.Errorf("%w; change mqtt.listen", err)
+		}
+		b.port = address.Port
+		context.AfterFunc(ctx, release)
+	}
 	go b.run(ctx)
 	return b, nil
 }
@@ -92,14 +97,13 @@ func onLoopback(host string) bool {
 	return address.IsLoopback() || strings.EqualFold(host, "localhost")
 }
 
-// tryPort listens for a moment, and returns the port that it got.
-func (b *Broker) tryPort() (int, error) {
+// tryPort listens for a moment.
+func (b *Broker) tryPort() error {
 	listener, err := net.Listen("tcp", net.JoinHostPort(b.host, strconv.Itoa(b.port)))
 	if err != nil {
-		return 0, fmt.Errorf("%w; stop what has the port, or change mqtt.listen", err)
+		return fmt.Errorf("%w; stop what has the port, or change mqtt.listen", err)
 	}
-	defer listener.Close()
-	return listener.Addr().(*net.TCPAddr).Port, nil
+	return listener.Close()
 }
 
 // address is where the broker is reached from this computer.
@@ -178,7 +182,7 @@ func (b *Broker) run(ctx context.Context) {
 
 // serve runs one server until it fails or ctx ends, and says which.
 func (b *Broker) serve(ctx context.Context) error {
-	if _, err := b.tryPort(); err != nil {
+	if err := b.tryPort(); err != nil {
 		return err
 	}
 	options, certificate, err := b.serverOptions()

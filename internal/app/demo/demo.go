@@ -59,7 +59,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	lead := s.controller(s.Listen, s.folder)
 	var spare app.Options
 	if s.Pair {
-		if spare, lead, err = s.pairUp(); err != nil {
+		if spare, lead, err = s.pairUp(ctx); err != nil {
 			return err
 		}
 	}

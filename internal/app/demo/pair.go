@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
-	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"nh3guard/controller"
 	"nh3guard/controller/config"
 	"nh3guard/internal/app"
+	"nh3guard/internal/plumbing/freeport"
 	"nh3guard/internal/plumbing/sleep"
 	"nh3guard/logic"
 )
@@ -24,19 +24,19 @@ const (
 )
 
 // pairUp returns the two sides' options. Side a tells the story, and side b is the one that is lost.
-func (s *show) pairUp() (b, a app.Options, err error) {
+func (s *show) pairUp(ctx context.Context) (b, a app.Options, err error) {
 	settings := config.Pair{SecretFile: filepath.Join(s.folder, "pair.secret")}
 	if err := os.WriteFile(settings.SecretFile, []byte(rand.Text()+rand.Text()), 0o600); err != nil {
 		return b, a, err
 	}
 	var panelB string
 	for _, address := range []*string{&settings.A, &settings.B, &panelB} {
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		reserved, release, err := freeport.Reserve("127.0.0.1")
 		if err != nil {
 			return b, a, err
 		}
-		defer listener.Close() // kept until all are chosen, so that they differ
-		*address = listener.Addr().String()
+		context.AfterFunc(ctx, release) // side b needs its ports again when it returns
+		*address = reserved.String()
 	}
 	a, b = s.controller(s.Listen, filepath.Join(s.folder, "a")), s.controller(s.Listen, filepath.Join(s.folder, "b"))
 	a.Side, b.Side, b.Listen = logic.SideA, logic.SideB, panelB

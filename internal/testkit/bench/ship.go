@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/plumbing/freeport"
 	"nh3guard/internal/testkit"
 	"nh3guard/internal/testkit/nodeplc"
 )
@@ -145,8 +146,12 @@ func (s *ship) restore(detector string) {
 	}
 }
 
+// freeAddress keeps the port for as long as the benchmark runs.
 func freeAddress() string {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	defer listener.Close()
-	return listener.Addr().String()
+	address, release, err := freeport.Reserve("127.0.0.1")
+	check(err)
+	releases = append(releases, release) // or the collector would close what holds it
+	return address.String()
 }
+
+var releases []func()

@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,6 +20,7 @@ import (
 	"time"
 
 	"nh3guard/controller/config"
+	"nh3guard/internal/plumbing/freeport"
 )
 
 //go:embed plc.js
@@ -71,9 +71,14 @@ type PLC struct {
 
 // Start serves one link's points, at rest and in clean air. Feedback follows its output at once.
 func Start(v *config.Vessel, options Options) (*PLC, error) {
-	port, err := choosePort(options.Port)
-	if err != nil {
-		return nil, err
+	port := options.Port
+	if port == 0 {
+		address, release, err := freeport.Reserve("127.0.0.1")
+		if err != nil {
+			return nil, err
+		}
+		defer release()
+		port = address.Port
 	}
 	p := &PLC{Port: port, Endpoint: fmt.Sprintf("opc.tcp://127.0.0.1:%d", port), vessel: *v}
 	p.vessel.Links = slices.Clone(v.Links)
@@ -105,15 +110,6 @@ func Start(v *config.Vessel, options Options) (*PLC, error) {
 	sum := sha256.Sum256(certificate)
 	p.Fingerprint = hex.EncodeToString(sum[:])
 	return p, nil
-}
-
-func choosePort(port int) (int, error) {
-	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
-	if err != nil {
-		return 0, err
-	}
-	defer listener.Close()
-	return listener.Addr().(*net.TCPAddr).Port, nil
 }
 
 func (p *PLC) spawn(dir string) error {

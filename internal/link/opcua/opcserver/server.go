@@ -12,6 +12,7 @@ import (
 	"github.com/gopcua/opcua/uasc"
 
 	"nh3guard/internal/plumbing/contain"
+	"nh3guard/internal/plumbing/freeport"
 )
 
 // server is one link's OPC UA server. The library keeps the channels, the sessions and the
@@ -27,17 +28,18 @@ type server struct {
 func startServer(lock sync.Locker, space *addressSpace, public *net.TCPAddr) (*server, error) {
 	defer hideLibraryChatter()()
 	// The library cannot say which port it was given, so one is held until it is ready.
-	reserved, err := net.Listen("tcp", "127.0.0.1:0")
+	reserved, release, err := freeport.Reserve("127.0.0.1")
 	if err != nil {
 		return nil, err
 	}
-	s := &server{lock: lock, space: space, address: reserved.Addr().String()}
+	defer release()
+	s := &server{lock: lock, space: space, address: reserved.String()}
 	publicHost := public.IP.String()
 	if public.IP.To4() == nil {
 		publicHost = "[" + publicHost + "]"
 	}
 	s.library = uaserver.New(
-		uaserver.EndPoint("127.0.0.1", reserved.Addr().(*net.TCPAddr).Port),
+		uaserver.EndPoint("127.0.0.1", reserved.Port),
 		uaserver.EndPoint(publicHost, public.Port),
 		uaserver.EnableSecurity("None", ua.MessageSecurityModeNone),
 		uaserver.EnableAuthMode(ua.UserTokenTypeAnonymous),
@@ -47,7 +49,6 @@ func startServer(lock sync.Locker, space *addressSpace, public *net.TCPAddr) (*s
 	s.register()
 
 	ctx, cancel := context.WithCancel(context.Background())
-	reserved.Close()
 	if err := s.library.Start(ctx); err != nil {
 		cancel()
 		return nil, err
