@@ -13,6 +13,9 @@ type heartbeat struct {
 	value             float64
 	known             bool
 	readAt, changedAt time.Duration
+	valueAt           time.Duration // when value was last read
+	// ranAfter is the read before the latest beat. The program may have stopped at any time since, even before the beat was seen.
+	ranAfter time.Duration
 
 	beats     uint64
 	beatAt    time.Duration
@@ -25,13 +28,17 @@ func (h *heartbeat) take(r Reading, now, timeout time.Duration) {
 	// A pause in the polls is not the heartbeat's fault, and a toggle may come out of it unchanged.
 	h.changedAt += max(0, now-h.readAt-timeout)
 	h.readAt = now
-	if r.Quality != Good || math.IsNaN(r.Value) || h.known && r.Value == h.value {
+	if r.Quality != Good || math.IsNaN(r.Value) {
+		return
+	}
+	before := h.valueAt
+	if h.valueAt = now; h.known && r.Value == h.value {
 		return
 	}
 	if h.known && r.Value != 0 {
 		h.gaps = [...]time.Duration{now - h.beatAt, h.gaps[0]}
 		h.counts = h.beats > 0 && r.Value != h.beatValue
-		h.beats, h.beatAt, h.beatValue = h.beats+1, now, r.Value
+		h.beats, h.beatAt, h.beatValue, h.ranAfter = h.beats+1, now, r.Value, before
 	}
 	h.value, h.known, h.changedAt = r.Value, true, now
 }
@@ -44,6 +51,9 @@ func (h *heartbeat) falters(now, timeout time.Duration) bool {
 // proven reports whether the point was read in this step, from a PLC whose program has just shown that it runs.
 func (s *State) proven(p *point) bool { return p.provenIn == s.stamp }
 
+// ranSince reports whether the link's program is known to have run since a timer began.
+func (l *link) ranSince(t *timer) bool { return !l.Heartbeat || l.heartbeat.ranAfter >= t.since }
+
 // settleOn clears an alarm once its condition has been gone from one proven reading to another,
 // clear_after apart. Time alone clears nothing, so neither does a link that has gone silent.
 func (s *State) settleOn(p *point, a *alarm, gone bool) {
@@ -54,7 +64,7 @@ func (s *State) settleOn(p *point, a *alarm, gone bool) {
 	if p.link.Heartbeat {
 		span = max(span, 1)
 	}
-	if a.calm.lasted(gone, s.now, span) {
+	if a.calm.lasted(gone, s.now, span) && p.link.ranSince(&a.calm) {
 		s.clear(a)
 	}
 }

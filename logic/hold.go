@@ -56,7 +56,7 @@ func (s *State) stands(o *output, node *point, since *timer, span time.Duration)
 		return since.lasted(true, node.readAt, span)
 	}
 	begun := since.running
-	return since.lasted(!node.link.doubted(s.now), node.readAt, span) && begun && s.proven(node)
+	return since.lasted(!node.link.doubted(s.now), node.readAt, span) && begun && s.proven(node) && node.link.ranSince(since)
 }
 
 // interruptedTrip returns a cause if every output that the space's shutdown starts at once is held.
