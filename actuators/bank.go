@@ -93,8 +93,9 @@ func (b *Bank) answered() {
 // forgetOldReleases drops the releases that are still to be written, if the outputs have been out of
 // sight for so long that the PLC may have failed safe. The lock must be held.
 func (b *Bank) forgetOldReleases(now time.Time) {
-	if now.Sub(b.readAt) > link.PollPeriod(b.vessel, b.link)+unseenTimeouts*b.vessel.Links[b.link].Timeout {
-		for i := range b.outputs {
+	span := link.PollPeriod(b.vessel, b.link) + unseenTimeouts*b.vessel.Links[b.link].Timeout
+	for i := range b.outputs {
+		if b.outputs[i].forgetUnreached(now, span); now.Sub(b.readAt) > span {
 			b.outputs[i].forgetRelease()
 		}
 	}

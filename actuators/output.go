@@ -33,6 +33,8 @@ type output struct {
 
 	refused   string
 	writtenAt time.Time
+	// unreachedAt is when a release first failed, since the output was last seen. It is zero if none has.
+	unreachedAt time.Time
 }
 
 // set takes a demand, and reports whether it is a new one to write.
@@ -47,7 +49,7 @@ func (o *output) set(demand logic.Demand) bool {
 	// The exception is a side that rejoins its pair, and finds its own old demand in its variable.
 	o.releasing = demand == logic.Rest && (o.demand == logic.Act || o.paired && o.active)
 	o.changed = demand == logic.Act || o.releasing
-	o.demand, o.differs, o.disturbed = demand, false, true
+	o.demand, o.differs, o.disturbed, o.unreachedAt = demand, false, true, time.Time{}
 	return o.changed
 }
 
@@ -64,6 +66,13 @@ func (o *output) beginSession(now time.Time) {
 func (o *output) forgetRelease() {
 	if o.releasing {
 		o.releasing, o.changed, o.differs = false, false, false
+	}
+}
+
+// forgetUnreached does the same when only this output has been out of reach for a span, as a silent device on a bus is.
+func (o *output) forgetUnreached(now time.Time, span time.Duration) {
+	if !o.unreachedAt.IsZero() && now.Sub(o.unreachedAt) > span {
+		o.forgetRelease()
 	}
 }
 
@@ -96,6 +105,9 @@ func (o *output) endWrite(refused string, now time.Time) {
 	if refused == "" && !o.changed {
 		o.releasing = false
 	}
+	if o.releasing && !o.changed && o.unreachedAt.IsZero() {
+		o.unreachedAt = now
+	}
 }
 
 func (o *output) beginRead() { o.disturbed = o.changed || o.writing }
@@ -103,6 +115,9 @@ func (o *output) beginRead() { o.disturbed = o.changed || o.writing }
 // endRead compares a read-back with the demand, and reports whether it was recent enough to.
 func (o *output) endRead(acting logic.Reading, now time.Time) bool {
 	o.active = acting.Quality == logic.Good && acting.Value != 0
+	if acting.Quality == logic.Good {
+		o.unreachedAt = time.Time{}
+	}
 	switch {
 	case o.disturbed:
 		return false
@@ -112,6 +127,8 @@ func (o *output) endRead(acting logic.Reading, now time.Time) bool {
 		o.differs = true
 	case o.demand == logic.Act || o.releasing || o.annunciates && acting.Quality == logic.Good:
 		o.differs = now.Sub(o.writtenAt) >= retryPause
+	case acting.Quality == logic.Good:
+		o.differs, o.refused = false, "" // no write is owed, so the logic must hold it
 	default:
 		o.differs = false
 	}

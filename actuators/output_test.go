@@ -29,6 +29,10 @@ var stories = map[string]string{
 	"a refused release is tried again":                       "act, on, taken, rest, off, refused, wait, read acting, off",
 	"a release is not kept once the output has rested":       "act, on, taken, rest, off, refused, read resting, wait, read acting, nothing",
 	"a forgotten release is not delivered":                   "act, on, taken, rest, forget, nothing, wait, read acting, nothing",
+	"a forgotten release leaves no refusal to stop a hold":   "act, on, taken, rest, off, refused, forget, read bad, refusing, read acting, content, nothing",
+	"a release is not kept for a device that stays silent":   "act, on, taken, rest, off, refused, wait, read bad, off, refused, wait, wait, read acting, content, nothing",
+	"a release is kept while the output can be seen":         "act, on, taken, rest, off, refused, wait, read acting, off, refused, wait, read acting, off, refused, wait, read acting, off",
+	"an old failure does not drop a new release":             "act, on, taken, rest, off, refused, act, on, taken, wait, wait, wait, rest, read bad, off",
 	"a side that rejoins takes back its old demand":          "paired, read acting, connect, rest, off",
 	"a side that rejoins at rest writes nothing":             "paired, read resting, connect, rest, nothing",
 	"a side does not put back what it finds later":           "paired, read resting, rest, read acting, wait, read acting, nothing",
@@ -77,6 +81,7 @@ func (p *player) play(step string) bool {
 		p.beginRead()
 	case "answer":
 		p.found = map[string]logic.Reading{"acting": {Value: 1, Quality: logic.Good}, "resting": {Quality: logic.Good}, "bad": {Quality: logic.Bad}}[state]
+		p.forgetUnreached(p.now, 2*retryPause)
 		p.endRead(p.found, p.now)
 		return p.found.Quality != logic.Unread
 	case "connect":
