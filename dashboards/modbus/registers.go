@@ -14,7 +14,10 @@ type register[T any] struct {
 	read           func(*T) uint16 // nil if it is not part of a snapshot
 }
 
-const levels = "0 normal, 1 alarm, 2 shutdown, 3 de-energise"
+const (
+	levels = "0 normal, 1 alarm, 2 shutdown, 3 de-energise"
+	unseen = "; 65535 in place of 0 if there is no reading"
+)
 
 var vesselRegisters = []register[controller.Snapshot]{
 	counterAddress: {"counter", "Changes at least once a second while the controller works. Raise an alarm if it stops.", nil},
@@ -35,7 +38,9 @@ var vesselRegisters = []register[controller.Snapshot]{
 }
 
 var spaceRegisters = []register[logic.SpaceView]{
-	{"level", levels, func(s *logic.SpaceView) uint16 { return uint16(s.Level) }},
+	{"level", levels + unseen, func(s *logic.SpaceView) uint16 {
+		return level(s.Level, len(s.Detectors) > 0 && (s.Blind || s.PPM == nil))
+	}},
 	{"ppm", "The highest healthy reading, or 65535 if there is none", func(s *logic.SpaceView) uint16 { return ppm(s.PPM) }},
 	{"latched", "1 from a trip or a manual start until the reset", func(s *logic.SpaceView) uint16 { return flag(s.Latched) }},
 	{"blind", "1 if it has detectors and none is healthy", func(s *logic.SpaceView) uint16 { return flag(s.Blind) }},
@@ -43,7 +48,7 @@ var spaceRegisters = []register[logic.SpaceView]{
 
 var detectorRegisters = []register[logic.DetectorView]{
 	{"ppm", "The reading, or 65535 if it is not known", func(d *logic.DetectorView) uint16 { return ppm(d.PPM) }},
-	{"level", levels, func(d *logic.DetectorView) uint16 { return uint16(d.Level) }},
+	{"level", levels + unseen, func(d *logic.DetectorView) uint16 { return level(d.Level, d.PPM == nil) }},
 	{"state", "0 healthy, 1 fault, 2 offline, 3 inhibited, 4 test value, 5 over range", detectorState},
 }
 
@@ -76,6 +81,14 @@ func detectorState(d *logic.DetectorView) uint16 {
 		return 5
 	}
 	return 0
+}
+
+// level never calls normal what it cannot see. A level that stands is still known.
+func level(l logic.Level, blind bool) uint16 {
+	if blind && l < logic.LevelAlarm {
+		return unknown
+	}
+	return uint16(l)
 }
 
 func ppm(reading *float64) uint16 {

@@ -71,6 +71,7 @@ func TestRegistersHoldWhatTheMapSays(t *testing.T) {
 			"hold level": 2, "hold ppm": 400, "hold latched": 1, "hold blind": 0, "ecr ppm": 65535,
 			"AT-1 ppm": 65534, "AT-1 level": 2, "AT-1 state": 5, "AT-2 ppm": 65535, "AT-2 state": 1,
 			"AT-3 ppm": 0, "AT-3 state": 0, "AT-4 ppm": 65535, "AT-4 state": 65535, "XV-1 state": 3, "XV-2 state": 65535,
+			"AT-2 level": 65535, "AT-3 level": 0, "AT-4 level": 65535, "ecr level": 0,
 		} {
 			if value, listed := got[name]; !listed || value != want {
 				t.Errorf("%s is %d, want %d", name, value, want)
@@ -79,6 +80,14 @@ func TestRegistersHoldWhatTheMapSays(t *testing.T) {
 		c.Step(func(s *controller.Snapshot) { s.Alarms = []logic.Alarm{{Kind: logic.DetectorFault, Active: true}} })
 		if read()["fault"] != 1 {
 			t.Error("an active fault is not shown")
+		}
+		for level, want := range map[logic.Level]uint16{0: 65535, logic.LevelShutdown: 2} {
+			c.Step(func(s *controller.Snapshot) {
+				s.Spaces = []logic.SpaceView{{ID: "hold", Level: level, Blind: true, Detectors: leak.Spaces[0].Detectors[1:2]}}
+			})
+			if got := read()["hold level"]; got != want {
+				t.Errorf("a blind space at level %d shows %d", level, got)
+			}
 		}
 	})
 }
