@@ -110,6 +110,9 @@ func (s *section) modbusNode(key string, link int) (Node, bool) {
 		if table, _, ok := splitRegister(strconv.Itoa(int(node.Address))); ok && table == node.Table {
 			parts.warn(table, fmt.Sprintf("%s %d is an address on the wire, but looks like a register number from a manual", table, node.Address),
 				fmt.Sprintf(`if it is one, write "register: %d"`, node.Address))
+		} else if text := parts.text(given[0]); node.Table == "coil" && len(text) >= 5 && strings.HasPrefix(text, "00") {
+			parts.warn("coil", fmt.Sprintf("coil %s is an address on the wire, but looks like a register number from a manual", text),
+				fmt.Sprintf(`if it is one, write "register: %s"`, text))
 		}
 	}
 	parts.readLayout(&node)

@@ -115,8 +115,10 @@ func TestWarnings(t *testing.T) {
 		smallest + "deck_plan: {width: 9, height: 9}":                         "10 no space has a plan key, so no deck plan is shown",
 		strings.Replace(smallest, "{id: boat}", "{id: v, imo: 1234568}", 1):   "2 vessel: imo 1234568 has a wrong digit: its last digit does not agree with the others",
 		onBus: "",
-		strings.Replace(onBus, "holding: 2", "holding: 40003", 1): "5 detector A node: holding 40003 is an address on the wire, but looks like a register number from a manual",
-		onBus + "pair: {a: 'a:1', b: 'b:1', secret_file: s}":      "4 link bus: both sides of the pair use this RTU link, and on one serial line each could take the other's answers",
+		strings.Replace(onBus, "holding: 2", "holding: 00017", 1):                                                        "",
+		strings.Replace(onBus, "detectors:", "inputs: [{tag: I, kind: bilge_high, node: {coil: 00017}}], detectors:", 1): "5 input I node: coil 00017 is an address on the wire, but looks like a register number from a manual",
+		strings.Replace(onBus, "holding: 2", "holding: 40003", 1):                                                        "5 detector A node: holding 40003 is an address on the wire, but looks like a register number from a manual",
+		onBus + "pair: {a: 'a:1', b: 'b:1', secret_file: s}":                                                             "4 link bus: both sides of the pair use this RTU link, and on one serial line each could take the other's answers",
 	} {
 		var got []string
 		for _, warning := range mustParse(t, file).Warnings {

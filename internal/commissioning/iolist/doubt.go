@@ -11,6 +11,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
+	"nh3guard/internal/formats/table"
 	"nh3guard/internal/plumbing/spelling"
 )
 
@@ -26,7 +27,11 @@ var (
 		`date|year|checked|tested|installed|approved|hmi|path|version|typeobject)(_|$)`)
 	settingValue = regexp.MustCompile(`(?i)^(n\.?[oc]\.?|да|нет|s[ií]|oui|non|ya|tidak|có|không|是|否|[\d.,]+ ?(ms|s|sec|min)|\d+ ?(-|–|\.\.+) ?\d+)$|` +
 		`\d ?(ma|ма)(\PL|$)|ppm|^nsu?=|^i=\d|^\{|` + polarityWords)
-	polarityWord = regexp.MustCompile(`(?i)` + polarityWords)
+	// How a register is read is a setting too: a float taken for an integer is never gas.
+	registerWord = regexp.MustCompile(`(^|_)(format|encoding|type|endian\pL*|swap\pL*|factor|multipl\pL*|divi\pL*|gain|decimals?|resolution|offset|` +
+		`fc|function|table|station|slave|server|uid|addr|adr|address|length|words?)(_|$)`)
+	registerValue = regexp.MustCompile(`(?i)^(u?(d?int|float|real|word) ?(16|32)?|dword|[usif](16|32)|(big|little)(.?endian)?|abcd|cdab|badc|dcba|fc ?\d+|[x×*/] ?[\d.,]+|1 ?/ ?10+)$`)
+	polarityWord  = regexp.MustCompile(`(?i)` + polarityWords)
 )
 
 const polarityWords = `\bn[./]?c\b|normally|inver[ts]|fail.?(safe|open|close)|energi[sz]|active.low`
@@ -72,6 +77,8 @@ func (s *sheet) doubt(column int) (key, reason string) {
 	like := slices.IndexFunc(cells, func(text string) bool { return isTruth(text) && !isNumber(text) || settingValue.MatchString(text) })
 	switch {
 	case len(cells) == 0:
+	case s.mayDescribeRegisters(column, folded):
+		return "", "may say how a Modbus register is read"
 	case settingWord.MatchString(folded):
 		return key, "may name a safety setting"
 	case harmlessWord.MatchString(folded):
@@ -81,6 +88,15 @@ func (s *sheet) doubt(column int) (key, reason string) {
 		return key, "its numbers may be a safety setting"
 	}
 	return "", ""
+}
+
+// mayDescribeRegisters judges a column by the rows of Modbus points alone.
+func (s *sheet) mayDescribeRegisters(column int, heading string) bool {
+	return slices.ContainsFunc(s.rows, func(row table.Row) bool {
+		node, _ := s.mainNode(row)
+		onModbus, text := node.isModbus() || node == nil && s.cell(row, "model") != "", row.Cell(column)
+		return onModbus && !saysNothing(text) && (registerValue.MatchString(text) || registerWord.MatchString(heading) && !harmlessWord.MatchString(heading))
+	})
 }
 
 // descriptiveOnly are keys that change no protection, so a heading that is only like one is no danger.

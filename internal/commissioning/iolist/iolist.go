@@ -77,7 +77,15 @@ func Import(name string, file *io.SectionReader, options Options) (*Result, erro
 	if len(list.mistakes) > 0 {
 		return nil, list.failure()
 	}
-	return &Result{File: draft.text.Bytes(), Vessel: vessel, Notes: list.notes}, err
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range vessel.Warnings {
+		if at := draft.origins[warning.Line]; at.source != nil {
+			list.note("%s: %s; %s.", at.from(origin{}), warning.Cause, warning.Fix)
+		}
+	}
+	return &Result{File: draft.text.Bytes(), Vessel: vessel, Notes: list.notes}, nil
 }
 
 // origin is a row of the list. The zero value stands for the list as a whole, or the options.

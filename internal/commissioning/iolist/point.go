@@ -58,6 +58,9 @@ func (l *list) readPoint(s *sheet, row table.Row, at origin, part string) {
 	// Lists have columns headed Model and Device that mean something else, unless the point is on Modbus.
 	byModel := part == "detector" && node == nil && err == nil && s.cell(row, "model") != ""
 	onModbus := node.isModbus() || byModel
+	if rules, _ := s.statusRules(row); part == "detector" && node.isModbus() && s.cell(row, "model") != "" && rules == "" {
+		l.note("%s: has an address, so its model is only a comment, and its own status is not read. For a known model, empty the address.", at.from(origin{}))
+	}
 	link.modbus, link.written = link.modbus || onModbus, link.written || part == "output"
 
 	p, used := point{origin: at}, map[string]bool{"kind": true}

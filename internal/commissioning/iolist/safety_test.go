@@ -172,3 +172,19 @@ func TestOneMistakeInEveryRowIsSaidOnce(t *testing.T) {
 		t.Errorf("it gave\n%s", got)
 	}
 }
+
+func TestAColumnThatMayDescribeARegisterIsNotMadeAComment(t *testing.T) {
+	const refused, kept = "may say how a Modbus register is read", "kept only as comments"
+	for _, c := range []struct{ node, heading, cell, want string }{
+		{"40003", "Format", "float32", refused}, {"40003", "Endianness", "little", refused}, {"40003", "Factor", "1/10", refused},
+		{"40003", "FC", "FC04", refused}, {"40003", "Station", "#3", refused}, {"40003", "Datentyp", "REAL", refused},
+		{"40003", "Cable type", "RFOU", kept}, {"ns=1;s=A", "Format", "float32", kept},
+		{"40003", "Model", "honeywell-xnx", "its own status is not read"},
+		{"holding 40003", "Remark", "", "looks like a register number from a manual"},
+	} {
+		got := outcome("Tag|Space|Space kind|Kind|Range|Node|"+c.heading+"\nA|M|machinery|detector|1000|"+c.node+"|"+c.cell+"\n", Options{})
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%+v gave %s", c, got)
+		}
+	}
+}
