@@ -1,6 +1,8 @@
 package sensors
 
 import (
+	"slices"
+
 	"nh3guard/controller/config"
 	"nh3guard/internal/link"
 	"nh3guard/logic"
@@ -13,6 +15,7 @@ type Poller struct {
 	scan    *link.Scan
 	sources []source
 	owners  []int         // for each point of the scan, its source
+	fresh   []bool        // and whether it has arrived since that source was last reported
 	server  *logic.Server // until it has been reported
 
 	heartbeat logic.Reading
@@ -24,7 +27,7 @@ type source struct {
 	role     link.Role
 	index    int // in the plant
 	from, to int
-	awaited  int // how many of them this poll has still to bring
+	reported bool // in this poll
 
 	scale Detector
 	rules []config.Status
@@ -53,29 +56,33 @@ func NewPoller(v *config.Vessel, index int, s link.Session) *Poller {
 		points, p.owners = append(points, point), append(p.owners, len(p.sources)-1)
 		p.sources[len(p.sources)-1].to = len(points)
 	}
-	p.scan = link.NewScan(s, points)
+	p.scan, p.fresh = link.NewScan(s, points), make([]bool, len(points))
 	return p
 }
 
-// Poll reads every point once, and reports each batch as it arrives. A detector waits for
+// Poll reads every point, and reports each batch as it arrives. A detector waits for
 // its statuses of the same poll. Every report but the last is Partial. The report is reused.
 func (p *Poller) Poll(report func(*logic.Report)) error {
 	awaited := len(p.sources)
 	for i := range p.sources {
-		s := &p.sources[i]
-		s.awaited = s.to - s.from
+		p.sources[i].reported = false
 	}
+	clear(p.fresh)
 	arrived := func(points []int) {
 		p.report = logic.Report{Link: p.link, Detectors: p.report.Detectors[:0], Inputs: p.report.Inputs[:0], Server: p.server}
-		before := awaited
+		news := len(p.sources) == 0
 		for _, point := range points {
 			s := &p.sources[p.owners[point]]
-			if s.awaited--; s.awaited == 0 {
-				p.add(s)
+			if p.fresh[point] = true; slices.Contains(p.fresh[s.from:s.to], false) {
+				continue
+			}
+			clear(p.fresh[s.from:s.to])
+			if p.add(s); !s.reported {
 				awaited--
 			}
+			s.reported, news = true, true
 		}
-		if awaited < before || len(p.sources) == 0 {
+		if news {
 			p.report.Partial, p.server = awaited > 0, nil
 			report(&p.report)
 		}

@@ -62,3 +62,36 @@ func summarise(r *logic.Report) (points []string) {
 	}
 	return points
 }
+
+// scripted is a session whose one read passes on those batches.
+type scripted struct {
+	link.Session
+	batches [][]int
+}
+
+func (s scripted) Server() *logic.Server              { return nil }
+func (s scripted) NewReader([]link.Point) link.Reader { return s }
+func (s scripted) Read(values []link.Value, arrived func([]int)) error {
+	for turn, batch := range s.batches {
+		for _, i := range batch {
+			values[i] = link.Good(float32(turn))
+		}
+		arrived(batch)
+	}
+	return nil
+}
+
+func TestAPointThatIsReadAgainIsReportedAgainButStandsInForNoOther(t *testing.T) {
+	v := &config.Vessel{
+		Plant: &logic.Plant{Detectors: []logic.Detector{{Tag: "A", RangePPM: 1000}, {Tag: "B", RangePPM: 1000}}}, Links: []config.Link{{}},
+		Detectors: []config.Detector{{Point: config.Point{Node: "i=1"}}, {Point: config.Point{Node: "i=2"}}},
+		Statuses:  map[string][]config.Status{"B": {{Node: "i=3", Values: []float64{99}, Means: config.MeansFault}}},
+	}
+	var got []string
+	err := NewPoller(v, 0, scripted{batches: [][]int{{0, 1}, {0, 1}, {2}}}).Poll(func(r *logic.Report) {
+		got = append(got, fmt.Sprint(summarise(r), r.Partial))
+	})
+	if want := []string{"[AT0=0] true", "[AT0=1] true", "[AT1=1] false"}; err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %q and %v, want %q", got, err, want)
+	}
+}

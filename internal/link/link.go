@@ -44,7 +44,8 @@ type Session interface {
 type Reader interface {
 	// Read sets values, which run parallel to the points. After each answer it calls arrived,
 	// on the caller's goroutine and with the line free for a write, with the indexes that it has
-	// just set. Unless it fails, it passes on every index exactly once, and never an old value.
+	// just set. Unless it fails, it passes on every index, and never an old value. A read that is held
+	// up may pass on an index again, with a newer value, but not after it has passed on the last one.
 	Read(values []Value, arrived func(indexes []int)) error
 }
 

@@ -36,7 +36,7 @@ func NewScan(s Session, points []Point) *Scan {
 	return scan
 }
 
-// Each reads every point once. After each answer it passes on the indexes of the Values that are new.
+// Each reads every point. After each answer it passes on the indexes of the Values that are new.
 func (s *Scan) Each(arrived func(indexes []int)) error {
 	if s.reader == nil {
 		return nil

@@ -143,7 +143,7 @@ func (f *fixture) poll(scan *link.Scan) (texts []string) {
 		}
 	}))
 	for i, v := range scan.Values {
-		if arrivals[i] != 1 {
+		if arrivals[i] == 0 {
 			f.Fatalf("point %d arrived %d times", i, arrivals[i])
 		}
 		if texts = append(texts, v.Fault); v.Fault == "" {

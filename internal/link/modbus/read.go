@@ -12,8 +12,8 @@ import (
 const (
 	// rejoinAfter is how long a refused request stays split.
 	rejoinAfter = time.Minute
-	// secondChances are the devices that may miss twice in one poll. Any more are suspended
-	// at their first miss, so that a cut cable does not hold up the devices before the cut for long.
+	// secondChances are the devices that may miss twice in one poll. When more than that miss, a cable
+	// is cut: each is then a fault at its first miss, and does not go on showing its last reading.
 	secondChances = 3
 )
 
@@ -31,6 +31,9 @@ func (s *session) NewReader(points []link.Point) link.Reader {
 }
 
 // poll is one call of Read. Whatever has failed waits until the rest has been read.
+//
+// Each miss holds up the line, and a cut cable makes many. So what has been read is read again between
+// misses, and a leak that a healthy detector sees does not wait until every silent device has been found.
 type poll struct {
 	errand
 	points  []link.Point
@@ -38,29 +41,63 @@ type poll struct {
 	arrived func([]int)
 
 	ready, held, last []*block
-	chances           int
+	done, again       []*block // read since the last miss, and before it
+	chances, misses   int
 }
 
 func (r *reader) Read(values []link.Value, arrived func([]int)) error {
 	p := poll{errand: r.session.begin(), points: r.points, values: values, arrived: arrived, chances: secondChances}
 	p.queue(r.blocks)
-	for {
+	for _, b := range p.last { // gas must not wait with the heartbeat that it is read with
+		others := slices.DeleteFunc(slices.Clone(b.indexes), func(i int) bool { return p.points[i].Last })
+		if len(others) > 0 && b.why == "" {
+			p.done = append(p.done, &block{request: b.request, indexes: others})
+		}
+	}
+	for len(p.ready)+len(p.held)+len(p.last) > 0 {
 		var err error
 		switch {
-		case len(p.ready) > 0:
+		case p.missed:
+			p.turnRound()
+		case len(p.again) > 0:
+			err = p.refresh(take(&p.again))
+		case len(p.ready) > 0 && (p.chances > 0 || len(p.held) == 0):
 			err = p.try(take(&p.ready))
 		case len(p.held) > 0:
 			slices.SortStableFunc(p.held, func(a, b *block) int { return p.dueAt(a).Compare(p.dueAt(b)) })
 			err = p.retry(take(&p.held))
-		case len(p.last) > 0:
-			err = p.try(take(&p.last))
 		default:
-			return nil
+			err = p.try(take(&p.last))
 		}
 		if err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// turnRound goes on from the other end of the line, since the devices beyond a cut tend to be neighbours.
+func (p *poll) turnRound() {
+	slices.Reverse(p.ready)
+	slices.Reverse(p.again)
+	p.again, p.done, p.missed = append(p.again, p.done...), nil, false
+}
+
+// refresh reads a block again. If that fails, its earlier values stand, and the next poll finds out why.
+func (p *poll) refresh(b *block) error {
+	if !p.devices.answering(b.request.Device) {
+		return nil
+	}
+	words, err := p.read(b.request)
+	switch {
+	case err == nil:
+		return p.finish(b, words, nil)
+	case fatal(err):
+		return err
+	case unanswered(err) && p.devices.severalUnheard():
+		return p.proveLink(b.request.Device)
+	}
+	return nil
 }
 
 func take(queue *[]*block) (first *block) {
@@ -99,6 +136,9 @@ func (p *poll) try(b *block) error {
 	words, err := p.read(b.request)
 	if !unanswered(err) {
 		return p.finish(b, words, err)
+	}
+	if p.misses++; p.misses > secondChances {
+		p.chances = 0
 	}
 	if p.held = append(p.held, b); p.devices.severalUnheard() {
 		return p.proveLink(id)
@@ -186,7 +226,9 @@ func (p *poll) finish(b *block, words []uint16, err error) error {
 		for _, i := range b.indexes {
 			p.values[i] = b.value(p.points[i], words)
 		}
-		p.arrived(b.indexes)
+		if p.arrived(b.indexes); !b.last {
+			p.done = append(p.done, b)
+		}
 		return nil
 	}
 	if err != wire.DeviceBusy {

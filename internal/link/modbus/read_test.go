@@ -356,3 +356,52 @@ func TestALinkThatCannotBeOpenedSaysWhy(t *testing.T) {
 		}
 	}
 }
+
+func TestHealthyDevicesAreReadWhileACutCableIsBeingFound(t *testing.T) {
+	for _, cut := range [][2]uint8{{2, 16}, {9, 16}, {1, 8}, {5, 12}, {1, 15}} {
+		onLine(t, func(f *fixture) {
+			scan, began := f.sixteen(), time.Now()
+			f.poll(scan)
+			limit := 2*time.Since(began) + 3*2*timeout // two cycles and three misses
+			for id := cut[0]; id <= cut[1]; id++ {
+				f.silence(id)
+			}
+			readAt := slices.Repeat([]time.Time{time.Now()}, len(scan.Values))
+			cutAt, told := time.Now(), false
+			for range 10 {
+				testkit.Must(f, scan.Each(func(indexes []int) {
+					for _, i := range indexes {
+						if told = told || scan.Values[i].Fault != ""; !told && time.Since(cutAt) > 3*limit/2 {
+							f.Fatalf("with %v silent, there is no fault after %v", cut, time.Since(cutAt))
+						}
+						if gap := time.Since(readAt[i]); scan.Values[i].Fault == "" && gap > limit {
+							f.Fatalf("with %v silent, device %d was not read for %v", cut, i/2+1, gap)
+						}
+						readAt[i] = time.Now()
+					}
+				}))
+			}
+		})
+	}
+}
+
+func TestGasDoesNotWaitWithTheHeartbeatForSilentDevices(t *testing.T) {
+	onLine(t, func(f *fixture) {
+		points := []link.Point{{Node: holding(1, 0), Last: true}, {Node: holding(1, 1)}, {Node: holding(2, 0)}, {Node: holding(3, 0)}}
+		for _, p := range points {
+			f.bus.Set(p.Node, 1)
+		}
+		f.silence(2, 3)
+		var order []int
+		began := time.Now()
+		testkit.Must(f, link.NewScan(f.session, points).Each(func(indexes []int) {
+			if order == nil && time.Since(began) > 3*timeout {
+				f.Errorf("the first reading came after %v", time.Since(began))
+			}
+			order = append(order, indexes...)
+		}))
+		if order[0] != 1 || slices.Index(order, 0) != len(order)-2 {
+			f.Errorf("read in the order %v", order)
+		}
+	})
+}

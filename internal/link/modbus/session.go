@@ -43,9 +43,10 @@ func (s *session) missCost() time.Duration {
 type errand struct {
 	*session
 	shownAt time.Time // when it began, or last gave a sign of life
+	missed  bool      // a read has waited in vain
 }
 
-func (s *session) begin() errand { return errand{s, time.Now()} }
+func (s *session) begin() errand { return errand{session: s, shownAt: time.Now()} }
 
 // note takes in the result of a request.
 func (e *errand) note(device uint8, err error) {
@@ -61,7 +62,9 @@ func (e *errand) note(device uint8, err error) {
 // read asks a second time after a garbled or busy answer, since one such is common on a sound line.
 func (e *errand) read(r wire.Request) (values []uint16, err error) {
 	for range 2 {
+		asked := time.Now()
 		values, err = e.line.Ask(r)
+		e.missed = e.missed || unanswered(err) && time.Since(asked) >= e.timeout/2 // a gateway may know at once
 		if e.note(r.Device, err); err != wire.ErrGarbled && err != wire.DeviceBusy {
 			break
 		}
