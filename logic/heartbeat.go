@@ -22,6 +22,9 @@ type heartbeat struct {
 	beatValue float64
 	counts    bool             // its last two beats differed, so it is no toggle, and zero is unusual
 	gaps      [2]time.Duration // between the last three beats
+	// still means that a poll has found it unchanged since the latest beat, and slow that one did in each of those gaps.
+	still bool
+	slow  [2]bool
 }
 
 func (h *heartbeat) take(r Reading, now, timeout time.Duration) {
@@ -33,10 +36,12 @@ func (h *heartbeat) take(r Reading, now, timeout time.Duration) {
 	}
 	before := h.valueAt
 	if h.valueAt = now; h.known && r.Value == h.value {
+		h.still = true
 		return
 	}
 	if h.known && r.Value != 0 {
 		h.gaps = [...]time.Duration{now - h.beatAt, h.gaps[0]}
+		h.slow, h.still = [...]bool{h.still, h.slow[0]}, false
 		h.counts = h.beats > 0 && r.Value != h.beatValue
 		h.beats, h.beatAt, h.beatValue, h.ranAfter = h.beats+1, now, r.Value, before
 	}
@@ -46,6 +51,11 @@ func (h *heartbeat) take(r Reading, now, timeout time.Duration) {
 // falters reports the first signs of a stopped program, before they last long enough to be a loss.
 func (h *heartbeat) falters(now, timeout time.Duration) bool {
 	return h.beats == 0 || h.counts && h.value == 0 || (now-h.beatAt)/2 > max(h.gaps[0], h.gaps[1], timeout/2)
+}
+
+// mayRest reports whether a running program's heartbeat can stay as it is for a span. One that is faster than the polls cannot.
+func (h *heartbeat) mayRest(span time.Duration) bool {
+	return h.value != 0 && (h.slow[0] && span < h.gaps[0] || h.slow[1] && span < h.gaps[1])
 }
 
 // proven reports whether the point was read in this step, from a PLC whose program has just shown that it runs.
@@ -108,7 +118,7 @@ func (s *State) awaitBeat(in *input, edge bool) (down, wasEdge bool) {
 			press.polled, press.beats = true, h.beats
 		}
 		if press.polled && h.beats == press.beats {
-			press.amidBeats = h.value != 0 && press.to-press.from < max(h.gaps[0], h.gaps[1])
+			press.amidBeats = h.mayRest(press.to - press.from)
 		}
 	}
 	return down, wasEdge

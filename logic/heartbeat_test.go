@@ -50,3 +50,24 @@ func TestABeatFromBeforeAStopHoldsNoWater(t *testing.T) {
 		t.Error("the deluge is held, so it would start when the PLC ran again")
 	}
 }
+
+func TestAStopOfTwoPollsPressesNoButtonWhenTheHeartbeatIsFasterThanThePoll(t *testing.T) {
+	for _, split := range []bool{false, true} {
+		plant := loadPlant(t, "trawler")
+		plant.Inputs[slices.IndexFunc(plant.Inputs, func(in logic.Input) bool { return in.Tag == "HS-101" })].Invert = true
+		s := newShip(t, plant)
+		s.troubles[trouble{"split", "plc"}] = split
+		for _, poll := range []struct {
+			after          time.Duration
+			beats, pressed float64
+		}{{50, 1, 0}, {50, 1, 0}, {51, 1, 0}, {51, 1, 1}, {49, 0, 1}, {50, 1, 0}, {50, 1, 0}, {50, 1, 0}} {
+			s.now, s.beats, s.readings["HS-101"] = s.now+poll.after*time.Millisecond, s.beats+poll.beats, good(1-poll.pressed)
+			for _, report := range s.batches(0) {
+				s.step(report)
+			}
+		}
+		if slices.ContainsFunc(s.state.View().Spaces, func(sp logic.SpaceView) bool { return sp.Latched }) {
+			t.Errorf("the deluge has started (in batches: %v)", split)
+		}
+	}
+}
