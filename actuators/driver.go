@@ -170,13 +170,14 @@ func (d *Driver) write(due func(*output) bool) (count int, err error) {
 	if len(writes) == 0 {
 		return 0, nil
 	}
+	began := d.now()
 	if err := d.session.Write(writes); err != nil {
 		return 0, err
 	}
 	now := d.now()
 	b.locked(func() {
 		for i, o := range outputs {
-			if o.endWrite(writes[i].Refused, now); o.changed {
+			if o.endWrite(writes[i].Refused, began, now); o.changed {
 				b.due.raise()
 			}
 		}

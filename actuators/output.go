@@ -100,13 +100,13 @@ func (o *output) beginWrite() (on bool) {
 	return (o.demand == logic.Act) != o.invert
 }
 
-func (o *output) endWrite(refused string, now time.Time) {
+func (o *output) endWrite(refused string, began, now time.Time) {
 	o.writing, o.changing, o.writtenAt, o.refused = false, false, now, refused
 	if refused == "" && !o.changed {
 		o.releasing = false
 	}
 	if o.releasing && !o.changed && o.unreachedAt.IsZero() {
-		o.unreachedAt = now
+		o.unreachedAt = began
 	}
 }
 

@@ -92,9 +92,9 @@ func (p *player) play(step string) bool {
 		}
 		return verb != "nothing" && p.beginWrite() == ((verb == "on") != p.invert)
 	case "taken":
-		p.endWrite("", p.now)
+		p.endWrite("", p.now, p.now)
 	case "refused":
-		p.endWrite("refused", p.now)
+		p.endWrite("refused", p.now, p.now)
 	case "lost":
 		p.beginSession(p.now)
 	case "forget":

@@ -64,7 +64,8 @@ func (r *reader) Read(values []link.Value, arrived func([]int)) error {
 		case len(p.ready) > 0 && (p.chances > 0 || len(p.held) == 0):
 			err = p.try(take(&p.ready))
 		case len(p.held) > 0:
-			slices.SortStableFunc(p.held, func(a, b *block) int { return p.dueAt(a).Compare(p.dueAt(b)) })
+			now := time.Now() // what failed last is the likeliest to answer
+			slices.SortStableFunc(p.held, func(a, b *block) int { return p.failedAt(b, now).Compare(p.failedAt(a, now)) })
 			err = p.retry(take(&p.held))
 		default:
 			err = p.try(take(&p.last))
@@ -121,9 +122,9 @@ func (p *poll) queue(blocks []*block) {
 	}
 }
 
-func (p *poll) dueAt(b *block) time.Time {
+func (p *poll) failedAt(b *block, now time.Time) time.Time {
 	device, _ := p.devices.state(b.request.Device)
-	return cmp.Or(device.due, b.due)
+	return cmp.Or(device.since, b.since, now)
 }
 
 // try reads a block, unless it or its device has failed before.
@@ -172,7 +173,7 @@ func (p *poll) retry(b *block) error {
 		b.suspension = suspension{}
 		p.queue(b.parts)
 	} else {
-		b.suspension = suspension{explain(b.request.Device, err), p.devices.nextTry(p.missCost())}
+		b.suspension = p.devices.prolong(b.suspension, explain(b.request.Device, err), p.missCost())
 		p.fault(b, b.why)
 	}
 	return nil
@@ -207,7 +208,7 @@ func (p *poll) testDevice(b *block) (why string, err error) {
 	case !suspended:
 		p.chances--
 	}
-	state = suspension{explain(id, result), p.devices.nextTry(p.missCost())}
+	state = p.devices.prolong(state, explain(id, result), p.missCost())
 	p.devices.with(id, func(d *device) {
 		if !d.missedAt.IsZero() { // or it has just answered another reader
 			d.suspension, why = state, state.why

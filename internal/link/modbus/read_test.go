@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -403,5 +404,30 @@ func TestGasDoesNotWaitWithTheHeartbeatForSilentDevices(t *testing.T) {
 		if order[0] != 1 || slices.Index(order, 0) != len(order)-2 {
 			f.Errorf("read in the order %v", order)
 		}
+	})
+}
+
+func TestSeveralReadersDoNotKeepADeadLineLookingAlive(t *testing.T) {
+	onLine(t, func(f *fixture) {
+		scans := []*link.Scan{f.sixteen(), f.scan(holding(1, 90)), f.scan(holding(1, 99))}
+		f.poll(scans[0])
+		for id := range uint8(16) {
+			f.silence(id + 1)
+		}
+		began := time.Now()
+		f.session.OnProgress(func() {
+			if time.Since(began) > 6*timeout {
+				f.Errorf("there was a sign of life after %v", time.Since(began))
+			}
+		})
+		var reading sync.WaitGroup
+		for _, scan := range scans {
+			reading.Go(func() {
+				if err := scan.All(); err != errNoDevice {
+					f.Errorf("the poll gives %v", err)
+				}
+			})
+		}
+		reading.Wait()
 	})
 }

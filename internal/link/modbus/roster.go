@@ -16,8 +16,8 @@ const (
 	leastPause = 2 * time.Second
 	// pauseFactor leaves the line to the healthy devices for that many times as long as the failed ones take.
 	pauseFactor = 5
-	// patientDevices may miss in a row before the link stops giving signs of life.
-	patientDevices = 3
+	// patientMisses may come in a row before the link stops giving signs of life.
+	patientMisses = 3
 )
 
 // roster is what is known of a link's devices. A device is answering; or in doubt,
@@ -26,6 +26,7 @@ type roster struct {
 	mu      sync.Mutex
 	devices map[uint8]*device
 	heard   bool      // anything has come from any device, in this session
+	misses  int       // since anything last came
 	retryAt time.Time // before this nothing suspended is tried, so that such tries do not come together
 }
 
@@ -37,10 +38,11 @@ type device struct {
 	missedAt   time.Time // zero once it has answered
 	doubted    bool      // it has missed since it last answered, in this session
 	alone      bool      // no device has been heard since the first of those misses
+	sought     bool      // it is being asked as a witness, so another search asks another
 	unheard    int       // its misses since any device was heard
 	suspension
 	// unwritten holds the writes that it did not answer, and when each may be tried again.
-	unwritten map[switching]time.Time
+	unwritten map[switching]suspension
 }
 
 type switching struct {
@@ -50,8 +52,8 @@ type switching struct {
 
 // suspension holds back the requests to a device, or for a block, that has failed. The zero value holds nothing back.
 type suspension struct {
-	why string
-	due time.Time
+	why        string
+	since, due time.Time
 }
 
 func newRoster() *roster { return &roster{devices: map[uint8]*device{}} }
@@ -61,7 +63,7 @@ func (r *roster) with(id uint8, f func(*device)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.devices[id] == nil {
-		r.devices[id] = &device{id: id, unwritten: map[switching]time.Time{}}
+		r.devices[id] = &device{id: id, unwritten: map[switching]suspension{}}
 	}
 	f(r.devices[id])
 }
@@ -79,9 +81,9 @@ func (r *roster) enrol(node config.Node) {
 func (r *roster) beginSession() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.heard = false
+	r.heard, r.misses = false, 0
 	for _, d := range r.devices {
-		d.doubted, d.alone, d.unheard = false, false, 0
+		d.doubted, d.alone, d.sought, d.unheard = false, false, false, 0
 		clear(d.unwritten)
 	}
 }
@@ -90,7 +92,7 @@ func (r *roster) beginSession() {
 func (r *roster) note(id uint8, err error) (alive bool) {
 	r.with(id, func(d *device) {
 		now := time.Now()
-		if unanswered(err) {
+		if d.sought = false; unanswered(err) {
 			d.missedAt, d.doubted, d.alone = now, true, d.alone || !d.doubted
 		} else {
 			if d.why != "" {
@@ -100,11 +102,12 @@ func (r *roster) note(id uint8, err error) (alive bool) {
 		}
 		if err == ErrSilent {
 			d.unheard++
+			r.misses++
 			untried := r.count(func(d *device) bool { return d.why == "" && d.unheard == 0 })
-			alive = r.heard && untried > 0 && r.count(isUnheard) <= patientDevices
+			alive = r.heard && untried > 0 && r.misses <= patientMisses
 			return
 		}
-		r.heard, alive = true, true
+		r.heard, r.misses, alive = true, 0, true
 		for _, other := range r.devices {
 			other.alone, other.unheard = false, 0
 		}
@@ -147,11 +150,16 @@ func (r *roster) witness(suspect uint8) (id uint8, proven, found bool) {
 	r.with(suspect, func(d *device) {
 		proven = !d.alone
 		candidates := slices.DeleteFunc(slices.Collect(maps.Values(r.devices)), func(d *device) bool { return d.unheard > 1 })
-		if found = len(candidates) > 0; found {
-			id = slices.MinFunc(candidates, func(a, b *device) int {
-				return cmp.Or(a.missedAt.Compare(b.missedAt), b.answeredAt.Compare(a.answeredAt), cmp.Compare(b.id, a.id))
-			}).id
+		if found = len(candidates) > 0; !found || proven {
+			return
 		}
+		if free := slices.DeleteFunc(slices.Clone(candidates), func(d *device) bool { return d.sought }); len(free) > 0 {
+			candidates = free
+		}
+		best := slices.MinFunc(candidates, func(a, b *device) int {
+			return cmp.Or(a.missedAt.Compare(b.missedAt), b.answeredAt.Compare(a.answeredAt), cmp.Compare(b.id, a.id))
+		})
+		id, best.sought = best.id, true
 	})
 	return id, proven, found
 }
@@ -188,10 +196,17 @@ func (r *roster) retried() {
 	r.retryAt = time.Time{}
 }
 
-// nextTry is when to try again a request that holds up the line for that long.
-func (r *roster) nextTry(cost time.Duration) time.Time {
+// prolong follows one more miss of a request that holds up the line for that long. The pause grows
+// with the time for which it has failed, so that a few lost frames do not cost what a dead device does.
+func (r *roster) prolong(s suspension, why string, cost time.Duration) suspension {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	now := time.Now()
+	since := s.since
+	if now.Sub(s.due) > time.Minute { // it is new, or was not needed again
+		since = now
+	}
 	failed := max(1, r.count(func(d *device) bool { return !d.missedAt.IsZero() }))
-	return time.Now().Add(max(leastPause, pauseFactor*cost*time.Duration(failed)))
+	pause := min(now.Sub(since), pauseFactor*cost*time.Duration(failed))
+	return suspension{why, since, now.Add(max(leastPause, 2*cost, pause))}
 }

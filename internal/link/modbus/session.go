@@ -42,11 +42,12 @@ func (s *session) missCost() time.Duration {
 // errand is one call of Read or Write.
 type errand struct {
 	*session
+	began   time.Time
 	shownAt time.Time // when it began, or last gave a sign of life
 	missed  bool      // a read has waited in vain
 }
 
-func (s *session) begin() errand { return errand{session: s, shownAt: time.Now()} }
+func (s *session) begin() errand { return errand{session: s, began: time.Now(), shownAt: time.Now()} }
 
 // note takes in the result of a request.
 func (e *errand) note(device uint8, err error) {

@@ -9,6 +9,9 @@ import (
 	"nh3guard/internal/link/modbus/wire"
 )
 
+// staleTimeouts after a release was first sent, it is not sent again in the same call.
+const staleTimeouts = 3
+
 // Write goes to the devices that answer first, so that a silent one delays only its own outputs.
 func (s *session) Write(writes []link.Write) error {
 	e, turn := s.begin(), outputWrite
@@ -23,7 +26,7 @@ func (s *session) Write(writes []link.Write) error {
 		}
 		s.devices.enrol(w.Node)
 		switch {
-		case s.triedLately(w):
+		case time.Now().Before(s.unwritten(w).due):
 			w.Refused = explain(w.Node.Device, ErrSilent)
 		case s.devices.answering(w.Node.Device):
 			first = append(first, w)
@@ -49,8 +52,8 @@ func (s *session) Write(writes []link.Write) error {
 	}
 	// Writes go before reads, so repeating an unanswered one too soon would stop the polls.
 	for _, w := range missed {
-		due := s.devices.nextTry(2 * s.missCost())
-		s.devices.with(w.Node.Device, func(d *device) { d.unwritten[switching{w.Node, w.On}] = due })
+		next := s.devices.prolong(s.unwritten(w), w.Refused, 2*s.missCost())
+		s.devices.with(w.Node.Device, func(d *device) { d.unwritten[switching{w.Node, w.On}] = next })
 		if err := e.proveLink(w.Node.Device); err != nil {
 			return err
 		}
@@ -68,9 +71,9 @@ func unwritable(node config.Node) string {
 	return ""
 }
 
-func (s *session) triedLately(w *link.Write) (tried bool) {
-	s.devices.with(w.Node.Device, func(d *device) { tried = time.Now().Before(d.unwritten[switching{w.Node, w.On}]) })
-	return tried
+func (s *session) unwritten(w *link.Write) (held suspension) {
+	s.devices.with(w.Node.Device, func(d *device) { held = d.unwritten[switching{w.Node, w.On}] })
+	return held
 }
 
 func (s *session) missedAlone(w *link.Write) (alone bool) {
@@ -92,6 +95,10 @@ func (e *errand) writeAll(turn rank, writes []*link.Write) (missed []*link.Write
 				continue
 			}
 			result := failures[w.Node.Device]
+			// The plant may have failed safe by now, and a release would undo that.
+			if w.Withdrawn != nil && w.Refused != "" && time.Since(e.began) > staleTimeouts*e.timeout {
+				result = ErrSilent
+			}
 			if result == nil {
 				result = e.write(w)
 			}
@@ -123,6 +130,8 @@ func (e *errand) write(w *link.Write) error {
 		r.Multiple = true
 		_, err = e.line.exchange(r)
 	}
-	e.note(r.Device, err)
+	if e.note(r.Device, err); err == nil {
+		e.devices.with(r.Device, func(d *device) { delete(d.unwritten, switching{w.Node, w.On}) })
+	}
 	return err
 }

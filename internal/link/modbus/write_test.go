@@ -146,3 +146,41 @@ func TestAReleaseIsNotSentAgainOverALaterTrip(t *testing.T) {
 		}
 	})
 }
+
+func TestAReleaseIsNotSentAgainAfterALongSilence(t *testing.T) {
+	onLine(t, func(f *fixture) {
+		release := link.Write{Node: node(1, wire.Coil, 0), Withdrawn: new(atomic.Bool)}
+		f.poll(f.scan(release.Node, holding(2, 0), holding(3, 0), holding(4, 0)))
+		f.silence(1, 2, 3, 4)
+		time.AfterFunc(5*timeout, func() {
+			for id := range uint8(4) {
+				f.bus.SetFault(id+1, devices.Fault{})
+			}
+		})
+		if got := f.write(release); got[0] == "" || f.bus.Get(release.Node) == 0 {
+			f.Errorf("it was delivered: %q", got)
+		}
+	})
+}
+
+func TestAFewLostFramesDoNotCostWhatADeadDeviceDoes(t *testing.T) {
+	onLine(t, func(f *fixture) {
+		scan, valve := f.sixteen(), link.Write{Node: node(1, wire.Coil, 0), On: true}
+		f.bus.Set(valve.Node, 0)
+		f.silence(9, 10, 11, 12, 13, 14, 15, 16)
+		for began := time.Now(); time.Since(began) < 2*time.Minute; {
+			f.poll(scan)
+		}
+		f.silence(1, 2)
+		if f.write(valve)[0] == "" || f.poll(scan)[2] == "2002" {
+			f.Fatal("a silent device has answered")
+		}
+		f.bus.SetFault(1, devices.Fault{})
+		f.bus.SetFault(2, devices.Fault{})
+		for began := time.Now(); f.poll(scan)[2] != "2002" || f.write(valve)[0] != ""; {
+			if time.Since(began) > 25*timeout {
+				f.Fatalf("they are not used again after %v", time.Since(began))
+			}
+		}
+	})
+}
