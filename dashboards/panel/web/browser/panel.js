@@ -4,9 +4,19 @@ import { test } from 'node:test';
 import { banner, card, hear, key, open, press, reads } from './chromium.js';
 import { eventually, launch } from './ship.js';
 
+/** Runs in the page. Chromium takes a test's look at a page for a touch, so its own blocking of sound is a race. */
+function blockSound() {
+  window.AudioContext = class extends AudioContext {
+    constructor() {
+      super();
+      void this.suspend();
+    }
+  };
+}
+
 test('a leak goes from alarm to reset', async (t) => {
   const ship = await launch(t);
-  const page = await open(t, `${ship.url}/#ship`);
+  const page = await open(t, `${ship.url}/#ship`, { before: (page) => page.addInitScript(blockSound) });
   const dialog = page.getByRole('dialog');
   const flashing = page.locator('[data-flashing]');
   await reads(banner(page), /No alarms/);
