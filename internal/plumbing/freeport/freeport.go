@@ -5,6 +5,7 @@ import "net"
 
 // Reserve returns an address on host at which nothing listens. Until release is called, the system gives
 // its port to nobody who asks for any free one, but a server that names it may listen there, again and again.
+// That server must set SO_REUSEADDR, as Go does.
 func Reserve(host string) (address *net.TCPAddr, release func(), err error) {
 	listener, err := net.Listen("tcp", net.JoinHostPort(host, "0"))
 	if err != nil {

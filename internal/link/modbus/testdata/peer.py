@@ -33,9 +33,11 @@ async def main(kind, place):
         print("ready", flush=True)
         await asyncio.Event().wait()
     framer = ModbusRtuFramer if kind == "rtu" else ModbusSocketFramer
-    server = ModbusTcpServer(context, framer, address=("127.0.0.1", int(place)), ignore_missing_slaves=True)
+    server = ModbusTcpServer(context, framer, address=("127.0.0.1", int(place)), allow_reuse_address=True, ignore_missing_slaves=True)
     serving = asyncio.create_task(server.serve_forever())
-    await server.serving
+    await asyncio.wait([serving, server.serving], return_when=asyncio.FIRST_COMPLETED)
+    if serving.done():
+        serving.result()  # which says why it cannot listen
     print("ready", flush=True)
     await serving
 
