@@ -58,9 +58,6 @@ func (l *list) readPoint(s *sheet, row table.Row, at origin, part string) {
 	// Lists have columns headed Model and Device that mean something else, unless the point is on Modbus.
 	byModel := part == "detector" && node == nil && err == nil && s.cell(row, "model") != ""
 	onModbus := node.isModbus() || byModel
-	if rules, _ := s.statusRules(row); part == "detector" && node.isModbus() && s.cell(row, "model") != "" && rules == "" {
-		l.note("%s: has an address, so its model is only a comment, and its own status is not read. For a known model, empty the address.", at.from(origin{}))
-	}
 	link.modbus, link.written = link.modbus || onModbus, link.written || part == "output"
 
 	p, used := point{origin: at}, map[string]bool{"kind": true}
@@ -94,6 +91,10 @@ func (l *list) readPoint(s *sheet, row table.Row, at origin, part string) {
 		if used[key] = key != "status" || isFlow(text) || looksLikeNode(text); value.text+value.written != "" {
 			p.fields = append(p.fields, value)
 		}
+	}
+	hasStatus := slices.ContainsFunc(p.fields, func(f field) bool { return f.key == "status" })
+	if part == "detector" && node.isModbus() && s.cell(row, "model") != "" && !hasStatus {
+		l.note("%s: has an address, so its model is only a comment, and its own status is not read. For a known model, empty the address.", at.from(origin{}))
 	}
 	sound := len(l.mistakes) == mistakes
 	used["node"] = true
